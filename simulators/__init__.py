@@ -1,0 +1,1 @@
+"""Simulators of scenes, sensor, orbit and downlink."""
