@@ -1,0 +1,130 @@
+"""Seeded SPOT-like synthetic quicklooks with their truth masks."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from onboard._errors import InputError
+from onboard._result import CLEAR, CLOUD, SNOW
+from onboard._scene import Scene
+
+from ._clouds import CLOUD_DEPTH, CLOUD_KINDS, seen_from_above
+from ._ground import GENERATED_BANDS, TERRAINS
+from ._textures import Field, Textures
+
+MODES = {"XS": ("green", "red", "nir"), "P": ("pan",)}
+
+_TERRAIN_SHARES = {"land": 0.55, "sea": 0.2, "desert": 0.17, "snow": 0.08}
+_CLOUD_SHARES = {"cumulus": 0.5, "sheet": 0.35, "haze": 0.15}
+_THERMAL_SCALE, _THERMAL_OFFSET = 0.6, 180.0
+
+
+def generate_scene(
+    seed: int,
+    *,
+    bands: str | Sequence[str] = "XS",
+    width: int = 500,
+    height: int = 500,
+    terrain: str | None = None,
+    clouds: str | None = None,
+    cover: float | None = None,
+    sun_elevation: float | None = None,
+    gain_error: float = 0.03,
+    saturation: float = 0.8,
+    noise: float = 0.3,
+    striping: float = 0.003,
+) -> Scene:
+    """Return a synthetic 8-bit quicklook at 120 m, with its calibration and its truth mask.
+
+    What is left as None is drawn from the seed. The same seed shows the same place in any bands.
+
+    bands: "XS" (green, red, nir), "P" (pan), or names among pan, blue, green, red, nir, swir16 and lwir.
+    terrain: land, sea, desert or snow.
+    clouds: cumulus, sheet or haze.
+    cover: per cent of cloud; the mask comes within about a point of it.
+    sun_elevation: degrees.
+    gain_error: standard deviation of the true gain about the stated one, as a fraction.
+    saturation: the reflectance that gives count 255 under an overhead sun.
+    noise: standard deviation, in counts.
+    striping: standard deviation of the gain from one detector to the next, as a fraction.
+    """
+    names = band_names(bands)
+    _require(seed >= 0, f"seed must be 0 or more, not {seed}")
+    _require(min(width, height) >= 1, f"width and height must be at least 1, not {width} and {height}")
+    _require(saturation > 0, f"saturation must be above 0, not {saturation}")
+    _require(min(gain_error, noise, striping) >= 0, "gain_error, noise and striping cannot be negative")
+    choices, ground_rng, cloud_rng, sensor_rng = np.random.default_rng(seed).spawn(4)
+    terrain = _choose(choices, "terrain", terrain, _TERRAIN_SHARES)
+    clouds = _choose(choices, "clouds", clouds, _CLOUD_SHARES)
+    drawn_cover, drawn_sun = 100 * choices.random() ** 2, choices.uniform(30, 68)
+    cover = drawn_cover if cover is None else cover
+    sun_elevation = round(drawn_sun, 1) if sun_elevation is None else sun_elevation
+    _require(0 <= cover <= 100, f"cover is a per cent from 0 to 100, not {cover}")
+    _require(0 < sun_elevation <= 90, f"sun_elevation must be above 0 and at most 90, not {sun_elevation}")
+
+    ground = TERRAINS[terrain](Textures(ground_rng, (height, width)), names)
+    sky = CLOUD_KINDS[clouds](Textures(cloud_rng, (height, width)), float(cover) / 100)
+    sunlight = math.sin(math.radians(sun_elevation))
+    signals = {
+        name: plane - _THERMAL_OFFSET if name == "lwir" else plane * sunlight
+        for name, plane in seen_from_above(ground, sky, sun_elevation).items()
+    }
+    scales = {name: _THERMAL_SCALE if name == "lwir" else saturation / 255 for name in names}
+
+    gain = math.exp(sensor_rng.normal(0, gain_error))
+    band_rngs = dict(zip(GENERATED_BANDS, sensor_rng.spawn(len(GENERATED_BANDS)), strict=True))
+    pixels = [
+        _digitise(band_rngs[name], signals[name] / scales[name], noise, gain, striping)
+        if name != "lwir"
+        else _digitise(band_rngs[name], signals[name] / scales[name], noise, 1.0, 0.0)
+        for name in names
+    ]
+    labels = np.where(sky.depth >= CLOUD_DEPTH, CLOUD, np.where(ground.snow, SNOW, CLEAR))
+    return Scene(
+        name=f"synthetic-{seed}-{terrain}-{clouds}",
+        pixels=np.stack(pixels),
+        bands=names,
+        labels=labels.astype(np.uint8),
+        scale=tuple(scales.values()),
+        offset=tuple(_THERMAL_OFFSET if name == "lwir" else 0.0 for name in names),
+        sun_elevation=float(sun_elevation),
+    )
+
+
+def band_names(bands: str | Sequence[str]) -> tuple[str, ...]:
+    """The bands that a SPOT mode or a list of names stands for."""
+    names = tuple(bands) if not isinstance(bands, str) else tuple(bands.split(","))
+    if len(names) == 1:
+        names = MODES.get(names[0].upper(), names)
+    _require(0 < len(names) == len(set(names)), f"name each band once, not {', '.join(names) or 'none'}")
+    for name in names:
+        _require_among(
+            "a generated band", name, (*MODES, *GENERATED_BANDS) if len(names) == 1 else GENERATED_BANDS
+        )
+    return names
+
+
+def _digitise(
+    rng: np.random.Generator, counts: Field, noise: float, gain: float, striping: float
+) -> np.ndarray:
+    detectors = gain + striping * rng.standard_normal(counts.shape[1:], dtype=np.float32)
+    noisy = counts * detectors + noise * rng.standard_normal(counts.shape, dtype=np.float32)
+    return np.clip(np.rint(noisy), 0, 255).astype(np.uint8)
+
+
+def _choose(rng: np.random.Generator, what: str, given: str | None, shares: dict[str, float]) -> str:
+    drawn = str(rng.choice(list(shares), p=list(shares.values())))
+    if given is None:
+        return drawn
+    _require_among(what, given, shares)
+    return given
+
+
+def _require_among(what: str, name: str, known: Collection[str]) -> None:
+    _require(name in known, f"{what} must be one of {', '.join(known)}, not {name!r}")
+
+
+def _require(condition: bool, message: str) -> None:
+    if not condition:
+        raise InputError(message)
