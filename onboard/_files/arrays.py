@@ -1,0 +1,112 @@
+"""Scenes that need no GDAL: arrays, `.npy` files and raw line streams."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .._errors import InputError
+from .source import Band, Source, Window
+
+_MOST_CHANNELS_LAST = 16
+
+
+class ArraySource(Source):
+    """(lines, width), (bands, lines, width) or (lines, width, bands). Masked elements are no data."""
+
+    def __init__(self, array: NDArray[Any], band_count: int | None = None) -> None:
+        if array.ndim not in (2, 3):
+            raise InputError(
+                "an image is (lines, width), (bands, lines, width) or (lines, width, bands), "
+                f"not {array.shape}"
+            )
+        self._array = array
+        self._bands_last = array.ndim == 3 and _has_bands_last(array.shape, band_count)
+        count, self.height, self.width = self._bands_first(array).shape
+        self.dtype = array.dtype.newbyteorder("=")
+        self.bands = [Band()] * count
+        if self._bands_last and count in (2, 4) and count != band_count and self.dtype == np.uint8:
+            colours = ("red", "green", "blue", "alpha") if count == 4 else (None, "alpha")
+            self.bands = [Band(colour=colour) for colour in colours]
+
+    def _bands_first(self, array: NDArray[Any]) -> NDArray[Any]:
+        if array.ndim == 2:
+            return array[None]
+        return array.transpose(2, 0, 1) if self._bands_last else array
+
+    def _whole(self) -> NDArray[Any]:
+        return self._array
+
+    def read(self, indexes: Sequence[int], top: int, lines: int) -> Window:
+        window = self._bands_first(self._whole())[:, top : top + lines]
+        if list(indexes) != list(range(len(window))):
+            window = window[list(indexes)]
+        masked: Any = getattr(window, "mask", np.False_)
+        valid = ~masked.any(axis=0) if masked.ndim else None
+        return np.ascontiguousarray(window, dtype=self.dtype), valid
+
+
+def _has_bands_last(shape: tuple[int, ...], band_count: int | None) -> bool:
+    first, last = shape[0], shape[2]
+    if band_count in (first, last):
+        return first != band_count
+    return last < first and last <= _MOST_CHANNELS_LAST
+
+
+class NpySource(ArraySource):
+    def __init__(self, path: Path, band_count: int | None = None) -> None:
+        self.files = (path,)
+        super().__init__(self._whole(), band_count)
+
+    def _whole(self) -> NDArray[Any]:
+        """Map the file anew for each window, so that the pages already read leave the process."""
+        try:
+            with np.errstate(over="ignore"):
+                return np.lib.format.open_memmap(self.files[0], mode="r")
+        except (ValueError, OSError, EOFError, OverflowError, SyntaxError) as error:
+            raise InputError(f"it is not a whole NumPy array of numbers: {error}") from None
+
+
+class StreamSource(Source):
+    """Raw lines, with the bands interleaved by line."""
+
+    def __init__(self, stream: IO[bytes], width: int, band_count: int, dtype: DTypeLike) -> None:
+        self._stream, self._stored = stream, np.dtype(dtype)
+        self.width, self.height = width, None
+        self.dtype = self._stored.newbyteorder("=")
+        self.bands = [Band()] * band_count
+        self._line_bytes = width * band_count * self.dtype.itemsize
+
+    def spool(self) -> None:
+        """Copy the stream to a temporary file, so that it can be read more than once."""
+        copy = tempfile.TemporaryFile()  # noqa: SIM115 (closed by close)
+        shutil.copyfileobj(self._stream, copy)
+        self._stream = copy
+        self.height = self._whole_lines(copy.tell(), 0)
+
+    def close(self) -> None:
+        if self.height is not None:
+            self._stream.close()
+
+    def read(self, indexes: Sequence[int], top: int, lines: int) -> Window:
+        if self.height is not None:
+            self._stream.seek(top * self._line_bytes)
+        data = self._stream.read(lines * self._line_bytes)
+        shape = (self._whole_lines(len(data), top), len(self.bands), self.width)
+        pixels = np.frombuffer(data, self._stored).reshape(shape).transpose(1, 0, 2)
+        return np.ascontiguousarray(pixels[list(indexes)], dtype=self.dtype), None
+
+    def _whole_lines(self, size: int, top: int) -> int:
+        lines, spare = divmod(size, self._line_bytes)
+        if spare:
+            raise InputError(
+                f"the stream is truncated: it ends {spare:,} bytes into line {top + lines + 1:,}, and a line "
+                f"has {self._line_bytes:,}; check --width, --dtype and --bands"
+            )
+        if not top + lines:
+            raise InputError("the stream is empty")
+        return lines
