@@ -86,7 +86,9 @@ class StreamSource(Source):
         copy = tempfile.TemporaryFile()  # noqa: SIM115 (closed by close)
         shutil.copyfileobj(self._stream, copy)
         self._stream = copy
-        self.height = self._whole_lines(copy.tell(), 0)
+        self.height = max(
+            -(-copy.tell() // self._line_bytes), 1
+        )  # a short last line is found when it is read
 
     def close(self) -> None:
         if self.height is not None:
@@ -107,6 +109,6 @@ class StreamSource(Source):
                 f"the stream is truncated: it ends {spare:,} bytes into line {top + lines + 1:,}, and a line "
                 f"has {self._line_bytes:,}; check --width, --dtype and --bands"
             )
-        if not top + lines:
+        if top + lines == 0:
             raise InputError("the stream is empty")
         return lines

@@ -99,9 +99,9 @@ def guess_bits(peak: float, stretched: bool, is_float: bool, notes: list[str]) -
                 "its floats are read as a picture from 0 to 1; if they are reflectance, give --scale 1"
             )
         return None
-    if stretched or peak <= 0:
+    if peak <= 0:
         return 16
-    bits = next((depth for depth in _USUAL_DEPTHS if peak < 2**depth), None)
+    bits = 16 if stretched else next((depth for depth in _USUAL_DEPTHS if peak < 2**depth), None)
     if bits is None:
         raise InputError(
             f"its values reach {peak:g}, beyond 16-bit counts; give --scale to turn them into reflectance, "

@@ -19,7 +19,10 @@ from .georeference import Georeference
 from .metadata import COLOURS, acquisition_time, check_envi_length, describe_bands, finite_number
 from .source import Band, Source, Window, both_valid
 
-_CACHE_BYTES = 8 * 2**20  # GDAL would keep decoded blocks up to 5 % of the machine's memory
+_CONFIGURATION = {
+    "GDAL_CACHEMAX": 8 * 2**20,  # it would keep decoded blocks up to 5 % of the machine's memory
+    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that shortcut reads a truncated file without complaint
+}
 _MAX_BLOCK_BYTES = 2**30
 
 
@@ -27,7 +30,7 @@ _MAX_BLOCK_BYTES = 2**30
 def gdal(failure: str) -> Iterator[None]:
     """Run GDAL calls with a small cache, turning their errors into `InputError`."""
     try:
-        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
+        with warnings.catch_warnings(), rasterio.Env(**_CONFIGURATION):
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             warnings.simplefilter("ignore", NodataShadowWarning)
             yield
