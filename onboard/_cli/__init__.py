@@ -18,8 +18,9 @@ from .. import __version__
 from .._errors import InputError
 from .._text import printable
 
-# name: (module, one-line help)
-COMMANDS: dict[str, tuple[str, str]] = {}
+COMMANDS: dict[str, tuple[str, str]] = {
+    # name: (module, one-line help)
+}
 
 # As a shell reports a process that the signal ended.
 INTERRUPTED, PIPE_CLOSED, TERMINATED = 130, 141, 143
