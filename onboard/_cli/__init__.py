@@ -19,7 +19,7 @@ from .._errors import InputError
 from .._text import printable
 
 COMMANDS: dict[str, tuple[str, str]] = {
-    # name: (module, one-line help)
+    # name: (a module here or a full dotted name, one-line help)
 }
 
 # As a shell reports a process that the signal ended.
@@ -33,7 +33,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        return import_module(f"{__name__}.{COMMANDS[cmd_name][0]}").command
+        module = COMMANDS[cmd_name][0]
+        return import_module(module if "." in module else f"{__name__}.{module}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -108,8 +108,7 @@ def guess_bits(peak: float, stretched: bool, is_float: bool, notes: list[str]) -
             "or --nodata if that is a fill value"
         )
     notes.append(
-        f"it gives neither a scale nor a bit depth, and is read as a {bits}-bit picture because its values "
-        "fit; "
+        f"it gives neither a scale nor a bit depth, and is read as {bits}-bit counts, which its values fit; "
         "give --bits, or --scale for reflectance"
     )
     return bits

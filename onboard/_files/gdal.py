@@ -1,5 +1,6 @@
 """Any raster that GDAL reads, as a source."""
 
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -26,13 +27,30 @@ _CONFIGURATION = {
 _MAX_BLOCK_BYTES = 2**30
 
 
+_thread = threading.local()
+
+
+@contextmanager
+def environment() -> Iterator[None]:
+    """Configure GDAL. That is slow beside a small scene, so it pays to hold this around many calls."""
+    if getattr(_thread, "configured", False):
+        yield
+        return
+    with warnings.catch_warnings(), rasterio.Env(**_CONFIGURATION):
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        warnings.simplefilter("ignore", NodataShadowWarning)
+        _thread.configured = True
+        try:
+            yield
+        finally:
+            _thread.configured = False
+
+
 @contextmanager
 def gdal(failure: str) -> Iterator[None]:
-    """Run GDAL calls with a small cache, turning their errors into `InputError`."""
+    """Run GDAL calls, turning their errors into `InputError`."""
     try:
-        with warnings.catch_warnings(), rasterio.Env(**_CONFIGURATION):
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            warnings.simplefilter("ignore", NodataShadowWarning)
+        with environment():
             yield
     except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
         cause: BaseException = error

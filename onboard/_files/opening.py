@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -45,8 +45,20 @@ def open_raster(
     )
     requested = options.requested_bands()
     band_count = None if any(requested.values()) else len(requested) or None
-    with naming(name), closing(open_source(scene, band_count)) as source:
+    with naming(name), _environment(scene), closing(open_source(scene, band_count)) as source:
         yield Raster(name, source, options, choose)
+
+
+def _environment(scene: Any) -> AbstractContextManager[None]:
+    if not isinstance(scene, Input) or _is_npy(scene.paths[0]):
+        return nullcontext()
+    from .gdal import environment
+
+    return environment()
+
+
+def _is_npy(path: Path) -> bool:
+    return path.suffix.lower() == ".npy"
 
 
 def load_scene(scene: Any, options: ReadOptions | None = None, notes: list[str] | None = None) -> Scene:
@@ -101,7 +113,7 @@ def open_file(path: Path, band_count: int | None = None, as_stored: bool = False
         raise InputError("it is not a regular file; send raw lines to standard input, as - with --width")
     if not path.stat().st_size:
         raise InputError("the file is empty")
-    if path.suffix.lower() == ".npy":
+    if _is_npy(path):
         return NpySource(path, band_count)
     from .gdal import GdalSource
 

@@ -25,6 +25,7 @@ MASK_COLOURS: Colours = {
     NO_DATA: (0, 0, 0, 0),
 }
 _STRIP_PIXELS = 2**18
+_MOST_PIXELS_IN_MEMORY = 2**22
 
 
 def write_raster(
@@ -80,19 +81,44 @@ def _strip_lines(width: int) -> int:
 def _geotiff(
     path: Path, failure: str, height: int, layout: dict[str, Any], colours: Colours | None
 ) -> Iterator[WriteLines]:
+    """GDAL does not report a failure of its last writes. So Python stores small files; large are reread."""
+    from rasterio.io import MemoryFile
+
+    if height * layout["width"] <= _MOST_PIXELS_IN_MEMORY:
+        with MemoryFile() as memory:
+            with _encoder(memory.name, failure, height, layout, colours) as write:
+                yield write
+            path.write_bytes(memory.read())
+        return
+    checksum = 0
+
+    def write_and_sum(lines: NDArray[Any]) -> None:
+        nonlocal checksum
+        write(lines)
+        checksum = zlib.crc32(lines.tobytes(), checksum)
+
+    with _encoder(path.absolute(), failure, height, layout, colours) as write:
+        yield write_and_sum
+    if _stored_checksum(path) != checksum:
+        raise InputError(f"{failure}: it does not read back whole; is the disk full?")
+
+
+@contextmanager
+def _encoder(
+    path: PathLike, failure: str, height: int, layout: dict[str, Any], colours: Colours | None
+) -> Iterator[WriteLines]:
     import rasterio
 
     from .gdal import gdal
 
-    width = layout["width"]
-    top = checksum = 0
+    width, top = layout["width"], 0
 
     def write(lines: NDArray[Any]) -> None:
-        nonlocal top, checksum
+        nonlocal top
         if len(lines):
             with gdal(failure):
                 dataset.write(lines[None], window=((top, top + len(lines)), (0, width)))
-            top, checksum = top + len(lines), zlib.crc32(np.ascontiguousarray(lines).data, checksum)
+            top += len(lines)
 
     storage = {
         "compress": "deflate",
@@ -101,7 +127,7 @@ def _geotiff(
         "bigtiff": "if_safer",
     }
     with gdal(failure):
-        dataset = rasterio.open(path.absolute(), "w", "GTiff", height=height, count=1, **storage, **layout)
+        dataset = rasterio.open(path, "w", "GTiff", height=height, count=1, **storage, **layout)
         if colours:
             dataset.write_colormap(1, colours)
     try:
@@ -109,12 +135,9 @@ def _geotiff(
     finally:
         with gdal(failure):
             dataset.close()
-    if _stored_checksum(path) != checksum:
-        raise InputError(f"{failure}: it does not read back whole; is the disk full?")
 
 
 def _stored_checksum(path: Path) -> int | None:
-    """GDAL does not report a failure of its last writes, so the file is read back."""
     from .gdal import gdal, open_dataset
 
     with suppress(InputError), gdal(""), open_dataset(path) as dataset:

@@ -27,6 +27,11 @@ from onboard._files.writing import line_writer
 NOISE = np.random.default_rng(0).integers(0, 3, (300, 300), np.uint8)
 
 
+@pytest.fixture(params=[0, 2**22], ids=["large", "small"])
+def either_size(request, monkeypatch):
+    monkeypatch.setattr("onboard._files.writing._MOST_PIXELS_IN_MEMORY", request.param)
+
+
 @contextmanager
 def room_for(size):
     """A limit on file size fails writes as a full disk does."""
@@ -41,7 +46,7 @@ def room_for(size):
 
 @pytest.mark.parametrize("size", [0, 100, 5000, 20_000])
 @pytest.mark.parametrize("write", [write_raster, lambda path, values: write_bytes(path, values.tobytes())])
-def test_a_full_disk_leaves_the_old_file(tmp_path, size, write):
+def test_a_full_disk_leaves_the_old_file(either_size, tmp_path, size, write):
     path = tmp_path / "mask.tif"
     path.write_text("old")
     with pytest.raises(InputError, match=r"cannot write .*mask\.tif"), room_for(size):
@@ -50,7 +55,7 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, size, write):
 
 
 @pytest.mark.parametrize("height", [300, None])
-def test_an_interrupt_leaves_nothing(tmp_path, height):
+def test_an_interrupt_leaves_nothing(either_size, tmp_path, height):
     with pytest.raises(KeyboardInterrupt), line_writer(tmp_path / "mask.tif", 300, height) as write:
         write(NOISE[:100])
         raise KeyboardInterrupt
@@ -58,7 +63,7 @@ def test_an_interrupt_leaves_nothing(tmp_path, height):
 
 
 @pytest.mark.parametrize("height", [300, None])
-def test_lines_may_come_in_any_runs(tmp_path, height):
+def test_lines_may_come_in_any_runs(either_size, tmp_path, height):
     with line_writer(tmp_path / "mask.tif", 300, height) as write:
         for part in np.split(NOISE, [0, 1, 170]):
             write(part)
