@@ -6,8 +6,9 @@ calibration and no-data pixels. rasterio is imported only when a file needs it.
 
 from .._text import csv_cell
 from .atomic import InputGuard, atomic_path, write_bytes, write_text
-from .discovery import Input, find_inputs, unique_stems
+from .discovery import find_inputs, unique_stems
 from .georeference import Georeference
+from .grouping import Input
 from .labelled import Labelled, LabelOptions, decimate_labels, find_labelled, load_labelled, read_labels
 from .opening import load_scene, open_raster
 from .options import ReadOptions

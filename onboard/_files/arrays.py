@@ -1,4 +1,4 @@
-"""Scenes that need no GDAL: arrays, `.npy` files and raw line streams."""
+"""Scenes that need no GDAL: arrays, `.npy` files, text PGM and raw line streams."""
 
 import shutil
 import tempfile
@@ -67,8 +67,29 @@ class NpySource(ArraySource):
         try:
             with np.errstate(over="ignore"):
                 return np.lib.format.open_memmap(self.files[0], mode="r")
-        except (ValueError, OSError, EOFError, OverflowError, SyntaxError) as error:
+        except (
+            Exception
+        ) as error:  # NumPy parses the header as Python, and a damaged one raises almost anything
             raise InputError(f"it is not a whole NumPy array of numbers: {error}") from None
+
+
+class PlainPnmSource(ArraySource):
+    """PGM and PPM written as text, which GDAL does not read. Pillow stretches them to 8 or 16 bits."""
+
+    def __init__(self, path: Path) -> None:
+        from PIL import Image
+
+        self.files = (path,)
+        try:
+            with Image.open(path, formats=["PPM"]) as image:
+                array = np.asarray(image)
+        except (OSError, ValueError, Image.DecompressionBombError) as error:
+            raise InputError(f"it cannot be read as an image: {error}") from None
+        super().__init__(
+            array if array.dtype == np.uint8 else array.astype(np.uint16), 3 if array.ndim == 3 else 1
+        )
+        if array.ndim == 3:
+            self.bands = [Band(colour=colour) for colour in ("red", "green", "blue")]
 
 
 class StreamSource(Source):

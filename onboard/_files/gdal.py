@@ -52,6 +52,10 @@ def gdal(failure: str) -> Iterator[None]:
     try:
         with environment():
             yield
+    except UnicodeEncodeError:
+        raise InputError(
+            f"{failure}: GDAL takes only paths in UTF-8; rename the file or its folder"
+        ) from None
     except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
         cause: BaseException = error
         while cause.__cause__ is not None:
@@ -109,6 +113,10 @@ class GdalSource(Source):
             raise InputError("it is stored in blocks beyond the limit of 1 GiB; save it in tiles")
         if dataset.driver == "ENVI":
             check_envi_length(dataset, path)
+        if dataset.driver == "GTiff" and (pages := len(dataset.tags(ns="SUBDATASETS")) // 2) > 1:
+            self.notes = (
+                f"only the first of its {pages} pages is read; if they are bands, save them as bands",
+            )
         self._masked = [
             MaskFlags.all_valid not in flags and MaskFlags.alpha not in flags and flags != [MaskFlags.nodata]
             for flags in dataset.mask_flag_enums

@@ -15,7 +15,8 @@ from .._errors import InputError
 from .._result import CLEAR, CLOUD, NO_DATA, SNOW
 from .._scene import Scene
 from .atomic import PathLike
-from .discovery import Input, find_inputs, unique_stems
+from .discovery import find_inputs, unique_stems
+from .grouping import Input
 from .opening import SceneError, load_scene, naming, open_file
 from .options import ReadOptions
 

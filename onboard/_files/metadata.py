@@ -25,7 +25,13 @@ _MICROMETRES = {
 
 def describe_bands(dataset: Any, path: Path) -> list[Band]:
     bands = []
-    columns = (dataset.descriptions, dataset.colorinterp, dataset.scales, dataset.offsets, dataset.nodatavals)
+    columns = (
+        _descriptions(dataset),
+        dataset.colorinterp,
+        dataset.scales,
+        dataset.offsets,
+        dataset.nodatavals,
+    )
     factor = (
         finite_number(dataset.tags(ns="ENVI").get("reflectance_scale_factor"))
         if dataset.driver == "ENVI"
@@ -47,6 +53,13 @@ def describe_bands(dataset: Any, path: Path) -> list[Band]:
             )
         )
     return bands
+
+
+def _descriptions(dataset: Any) -> tuple[str | None, ...]:
+    try:
+        return dataset.descriptions
+    except UnicodeDecodeError:  # rasterio reads only UTF-8
+        return (None,) * dataset.count
 
 
 def _name(description: str | None, interpretation: str, tags: dict[str, str]) -> str | None:

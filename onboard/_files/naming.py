@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._errors import InputError
 from .._text import suggestion
-from .options import COMMON_NAMES
+from .options import COMMON_NAMES, VISIBLE
 from .source import Band
 
 # The built-in profiles know one thermal band, fitted mostly at 12 micrometres.
@@ -59,6 +59,8 @@ def _requested(bands: Sequence[Band], requested: dict[str, int | None]) -> dict[
             offered.setdefault(name, known[other])
     plain = [index for index, band in enumerate(bands) if not _is_alpha(band)]
     by_place = not known and len(plain) == len(requested) and not all(name in offered for name in requested)
+    # One visible band can serve for another.
+    by_place |= len(plain) == len(requested) == 1 and {*known, *requested} <= set(VISIBLE)
     named = {}
     for place, (name, number) in enumerate(requested.items()):
         if number is not None and number > len(bands):

@@ -11,8 +11,9 @@ import numpy as np
 
 from .._errors import InputError
 from .._scene import Scene
-from .arrays import ArraySource, NpySource
-from .discovery import Input, find_inputs
+from .arrays import ArraySource, NpySource, PlainPnmSource
+from .discovery import find_inputs
+from .grouping import Input
 from .options import ReadOptions
 from .raster import Chooser, Raster
 from .source import Source
@@ -109,12 +110,18 @@ def open_source(scene: Any, band_count: int | None = None) -> Source:
 
 
 def open_file(path: Path, band_count: int | None = None, as_stored: bool = False) -> Source:
+    if not path.exists():
+        raise InputError("no such file; is it a broken link?")
     if not path.is_file():
         raise InputError("it is not a regular file; send raw lines to standard input, as - with --width")
     if not path.stat().st_size:
         raise InputError("the file is empty")
     if _is_npy(path):
         return NpySource(path, band_count)
+    if path.suffix.lower() in (".pgm", ".ppm", ".pnm"):
+        with path.open("rb") as file:
+            if file.read(2) in (b"P2", b"P3"):
+                return PlainPnmSource(path)
     from .gdal import GdalSource
 
     return GdalSource(path, as_stored)

@@ -30,7 +30,7 @@ class Raster:
         self.name, self.source = name, source
         self.width, self.height, self.dtype = source.width, source.height, source.dtype
         self.georeference, self.files = source.georeference, source.files
-        self.notes: list[str] = []
+        self.notes = list(source.notes)
         self.sun_elevation = source.sun_elevation if options.sun_elevation is None else options.sun_elevation
         self._indexes = name_bands(source.bands, options.requested_bands(), self.notes)
         self._alpha = alpha_index(source.bands, self._indexes)

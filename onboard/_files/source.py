@@ -50,6 +50,7 @@ class Source(ABC):
     acquired: datetime | None = None
     georeference = Georeference()
     files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @abstractmethod
     def read(self, indexes: Sequence[int], top: int, lines: int) -> Window:

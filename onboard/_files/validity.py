@@ -65,8 +65,8 @@ class Validity:
             if (fill := np.logical_or.reduce(low)).any():
                 valid = ~fill
                 self._found.add("values far below zero are taken as no data; give --nodata to say otherwise")
-        if self._zero_is_fill and not pixels[0].all() and not (some := pixels.any(axis=0)).all():
-            valid = both_valid(valid, np.asarray(some))
+        if self._zero_is_fill and not pixels[0].all() and (collar := _collar(pixels)).any():
+            valid = both_valid(valid, ~collar)
             self._found.add("its black collar has no nodata tag, and is taken as no data, as by --nodata 0")
         return valid
 
@@ -74,11 +74,19 @@ class Validity:
         return sorted(self._found)
 
 
+def _collar(pixels: NDArray[Any]) -> NDArray[np.bool_]:
+    """Return the black pixels that run in from either end of their line. A lone one is noise."""
+    black: Any = ~pixels.any(axis=0)
+    from_left = np.logical_and.accumulate(black, axis=1) & black[:, :2].all(axis=1)[:, None]
+    from_right = np.logical_and.accumulate(black[:, ::-1], axis=1) & black[:, -2:].all(axis=1)[:, None]
+    return from_left | from_right[:, ::-1]
+
+
 def _cannot_be_measured(name: str, band: Band) -> bool:
-    if band.nodata not in (0, 255):
-        return True
-    if band.scale is None:
+    if band.nodata is None:
         return False
+    if band.scale is None:
+        return not 0 <= band.nodata <= 255
     low, high = physical_range(name)
     return not max(low, _DARKEST_MEASURED) <= band.nodata * band.scale + band.offset <= high
 
@@ -113,17 +121,12 @@ class Inspection:
         np.minimum(self._extremes[:, 0], least, out=self._extremes[:, 0])
         np.maximum(self._extremes[:, 1], most, out=self._extremes[:, 1])
         if (least <= 0).all():
-            self._count_collar(np.logical_not(sample.any(axis=0)), kept)
+            collar = _collar(sample)
+            self._collar += int(np.count_nonzero(collar if kept is None else collar & kept))
         if (least < self._low[:, 0]).any() or (most > self._high[:, 0]).any():
             self._outside += ((values < self._low) | (values > self._high)).sum(axis=1)
             if self._seen > _ENOUGH_TO_STOP_EARLY and self._outside.max() > 0.9 * self._seen:
                 raise InputError(self._describe_outside())
-
-    def _count_collar(self, black: NDArray[np.bool_], kept: NDArray[np.bool_] | None) -> None:
-        from_left = np.logical_and.accumulate(black, axis=1)
-        from_right = np.logical_and.accumulate(black[:, ::-1], axis=1)[:, ::-1]
-        collar = from_left | from_right
-        self._collar += int(np.count_nonzero(collar if kept is None else collar & kept))
 
     def conclude(self) -> list[str]:
         """Return warnings, or raise where a decision would mean nothing."""

@@ -24,6 +24,7 @@ MASK_COLOURS: Colours = {
     SNOW: (86, 200, 245, 255),
     NO_DATA: (0, 0, 0, 0),
 }
+SOFTWARE = "onboard"
 _STRIP_PIXELS = 2**18
 _MOST_PIXELS_IN_MEMORY = 2**22
 
@@ -71,6 +72,15 @@ def line_writer(
                     write(np.frombuffer(data, dtype).reshape(-1, width))
     with suppress(OSError):  # a viewer's statistics of the file that was replaced
         Path(f"{path}.aux.xml").unlink()
+
+
+def is_foreign_image(path: Path) -> bool:
+    """Whether an image lies here that is not an earlier mask or preview."""
+    from .gdal import gdal, open_dataset
+
+    with suppress(InputError), gdal(""), open_dataset(path) as dataset:
+        return SOFTWARE not in dataset.tags().values()
+    return False
 
 
 def _strip_lines(width: int) -> int:
@@ -128,6 +138,7 @@ def _encoder(
     }
     with gdal(failure):
         dataset = rasterio.open(path, "w", "GTiff", height=height, count=1, **storage, **layout)
+        dataset.update_tags(TIFFTAG_SOFTWARE=SOFTWARE)
         if colours:
             dataset.write_colormap(1, colours)
     try:

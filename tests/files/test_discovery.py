@@ -144,6 +144,12 @@ def test_band_files_on_coarser_grids_are_repeated(tmp_path):
     assert np.array_equal(scene.pixels[1], np.kron(PIXELS[0, ::2, ::2], np.ones((2, 2))))
 
 
+def test_colour_words_join_only_files_of_one_band(tmp_path):
+    for name, bands in {"a_green": 1, "a_red": 1, "car_green": 3, "car_red": 3}.items():
+        save(tmp_path / f"{name}.tif", picture(bands)[0])
+    assert [scene.stem for scene in find_inputs([tmp_path])] == ["a", "car_green", "car_red"]
+
+
 def test_band_files_of_other_sizes_are_refused(tmp_path):
     files = [save(tmp_path / "x.tif", PIXELS), save(tmp_path / "y.tif", PIXELS[:, 1:])]
     with pytest.raises(InputError, match=r"y\.tif is 80 x 59"):

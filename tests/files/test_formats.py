@@ -5,6 +5,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from PIL import Image
 from rasterio.enums import ColorInterp
 from rasters import picture, save
 
@@ -45,6 +46,32 @@ def test_every_layout_gives_the_same_scene(tmp_path, name, pixels):
 def test_npy_files_in_any_order(tmp_path, stored):
     np.save(tmp_path / "scene.npy", stored)
     assert np.array_equal(load_scene(tmp_path / "scene.npy").pixels, RGB)
+
+
+@pytest.mark.parametrize(("magic", "pixels"), [("P2", GREY), ("P3", RGB)])
+def test_pnm_written_as_text(tmp_path, magic, pixels):
+    (tmp_path / "a.pnm").write_text(
+        f"{magic}\n80 60\n255\n" + " ".join(map(str, pixels.transpose(1, 2, 0).flat))
+    )
+    assert np.array_equal(load_scene(tmp_path / "a.pnm").pixels, pixels)
+
+
+def test_band_names_in_a_legacy_encoding_do_not_stop_the_reading(tmp_path):
+    save(tmp_path / "a.img", GREY, "ENVI")
+    with (tmp_path / "a.hdr").open("a", encoding="latin-1") as header:
+        header.write("band names = {réflectance}\n")
+    assert np.array_equal(load_scene(tmp_path).pixels, GREY)
+
+
+def test_further_pages_are_warned_of(tmp_path):
+    page, notes = Image.fromarray(GREY[0]), []
+    page.save(tmp_path / "a.tif", save_all=True, append_images=[page, page])
+    assert len(load_scene(tmp_path, notes=notes).pixels) == 1 and "3 pages" in notes[0]
+
+
+def test_a_transparent_colour_must_match_in_every_band(tmp_path):
+    Image.fromarray(RGB.transpose(1, 2, 0)).save(tmp_path / "a.png", transparency=(22, 22, 22))
+    assert np.array_equal(load_scene(tmp_path).valid, (RGB != 22).any(axis=0))
 
 
 def test_a_vrt_may_mix_types(tmp_path):
