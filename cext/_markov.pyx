@@ -1,0 +1,261 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The per-pixel loops of the Potts models in `onboard.segment`.
+
+`values` is (D, H, W). `framed` is (H + 2, W + 2): the labels inside a frame of no data, 255, which is
+nobody's neighbour. `beta` is (H, W), or (1, W) for every line. Row a of `whiteners[k]`, (D, D + 1),
+times [1, x] is a standard normal variable over root 2; `constants[k]` completes the log density.
+
+Pixels are gathered in blocks, and each loop runs along a block, so that the compiler vectorises it.
+"""
+
+from libc.math cimport INFINITY, expf, logf
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+
+import numpy as np
+
+cdef enum:
+    BLOCK = 256
+    NO_DATA = 255
+    KEYS = 9 * 9 * 65
+
+cdef struct Neighbours:
+    uint8_t labels[8][BLOCK]
+
+
+cdef inline void gather(
+    const uint8_t* centre, Py_ssize_t stride, Py_ssize_t step, Py_ssize_t n, Neighbours* out
+) noexcept nogil:
+    cdef Py_ssize_t side, place, i
+    cdef const uint8_t* source
+    for side in range(8):
+        place = side + (side >= 4)
+        source = centre + (place // 3 - 1) * stride + place % 3 - 1
+        for i in range(n):
+            out.labels[side][i] = source[step * i]
+
+
+cdef inline uint8_t count(const Neighbours* near, Py_ssize_t i, uint8_t label) noexcept nogil:
+    cdef uint8_t total = 0
+    cdef Py_ssize_t side
+    for side in range(8):
+        total += near.labels[side][i] == label
+    return total
+
+
+cdef inline void log_density(
+    const float* x, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t bands, const float* whitener,
+    float constant, float* out,
+) noexcept nogil:
+    cdef float z[BLOCK]
+    cdef float offset = whitener[0], factor = whitener[1], last
+    cdef Py_ssize_t a, b, i
+    for i in range(n):
+        last = offset + factor * x[i]
+        out[i] = constant - last * last
+    for a in range(1, bands):
+        whitener += bands + 1
+        offset, factor = whitener[0], whitener[1]
+        for i in range(n):
+            z[i] = offset + factor * x[i]
+        for b in range(1, a):
+            factor = whitener[b + 1]
+            for i in range(n):
+                z[i] += factor * x[b * stride + i]
+        factor = whitener[a + 1]
+        for i in range(n):
+            last = z[i] + factor * x[a * stride + i]
+            out[i] -= last * last
+
+
+cdef Py_ssize_t relabel(
+    uint8_t* centre, Py_ssize_t stride, const float* x, const float* beta, Py_ssize_t n,
+    Py_ssize_t bands, Py_ssize_t classes, const float* whiteners, const float* constants,
+) noexcept nogil:
+    """Give every second pixel from `centre` on its most probable label."""
+    cdef Neighbours near
+    cdef uint8_t alike[BLOCK]
+    cdef float density[BLOCK]
+    cdef float weight[BLOCK]
+    cdef float best[BLOCK]
+    cdef int32_t winner[BLOCK]
+    cdef float score
+    cdef Py_ssize_t i, k
+    cdef uint16_t changes = 0
+    gather(centre, stride, 2, n, &near)
+    for i in range(n):
+        weight[i], best[i], winner[i] = beta[2 * i], -INFINITY, 0
+    for k in range(classes):
+        log_density(x, BLOCK, n, bands, whiteners + k * bands * (bands + 1), constants[k], density)
+        for i in range(n):
+            alike[i] = count(&near, i, k)
+        for i in range(n):
+            score = density[i] + weight[i] * alike[i]
+            winner[i] += (<int32_t>k - winner[i]) & -<int32_t>(score > best[i])
+            best[i] = score if score > best[i] else best[i]
+    for i in range(n):
+        alike[i] = <uint8_t>winner[i] | <uint8_t>-(centre[2 * i] == NO_DATA)
+        changes += alike[i] != centre[2 * i]
+    if changes:
+        for i in range(n):
+            centre[2 * i] = alike[i]
+    return changes
+
+
+cdef check_frame(const float[:, :, ::1] values, const uint8_t[:, ::1] framed):
+    if framed.shape[0] != values.shape[1] + 2 or framed.shape[1] != values.shape[2] + 2:
+        raise ValueError("the framed labels do not fit the values")
+
+
+cdef check_model(
+    const float[:, :, ::1] values, const float[:, :, ::1] whiteners, const float[::1] constants,
+    const float[:, ::1] beta,
+):
+    if beta.shape[0] not in (1, values.shape[1]) or beta.shape[1] != values.shape[2]:
+        raise ValueError("beta does not fit the values")
+    if whiteners.shape[1] != values.shape[0] or whiteners.shape[2] != values.shape[0] + 1:
+        raise ValueError("the whiteners do not fit the values")
+    if not 0 < whiteners.shape[0] == constants.shape[0] < NO_DATA:
+        raise ValueError("each of 1 to 254 classes needs a whitener and a constant")
+
+
+def sweep(
+    const float[:, :, ::1] values, uint8_t[:, ::1] framed, const float[:, :, ::1] whiteners,
+    const float[::1] constants, const float[:, ::1] beta,
+):
+    """Run one ICM sweep in place, and return the number of labels changed.
+
+    Even lines go before odd ones, and in a line even columns before odd ones. Ties go to the lower label.
+    """
+    check_frame(values, framed)
+    check_model(values, whiteners, constants, beta)
+    cdef Py_ssize_t bands = values.shape[0], height = values.shape[1], width = values.shape[2]
+    cdef float[:, ::1] x = np.empty((bands, BLOCK), np.float32)
+    cdef Py_ssize_t turn, line, phase, block, start, n, a, i, changes = 0
+    cdef const float* source
+    with nogil:
+        for turn in range(height + 1):
+            # Lines 0, 2, 1, 4, 3, ...: the same result as all the even lines first, in one pass over memory.
+            line = turn + 1 if turn % 2 else max(turn - 1, 0)
+            if line >= height:
+                continue
+            for phase in range(2):
+                for block in range((width - phase + 2 * BLOCK - 1) // (2 * BLOCK)):
+                    start = phase + 2 * BLOCK * block
+                    n = min(<Py_ssize_t>BLOCK, (width - start + 1) // 2)
+                    for a in range(bands):
+                        source = &values[a, line, start]
+                        for i in range(n):
+                            x[a, i] = source[2 * i]
+                    changes += relabel(
+                        &framed[line + 1, start + 1], width + 2, &x[0, 0], &beta[line % beta.shape[0], start],
+                        n, bands, constants.shape[0], &whiteners[0, 0, 0], &constants[0],
+                    )
+    return changes
+
+
+def log_pseudo_likelihood(
+    const float[:, :, ::1] values, const uint8_t[:, ::1] framed, const float[:, :, ::1] whiteners,
+    const float[::1] constants, const float[:, ::1] beta,
+):
+    """Return the sum over pixels of log sum_k f(x | k) p(k | neighbours): Barreto's equation 7."""
+    check_frame(values, framed)
+    check_model(values, whiteners, constants, beta)
+    cdef Py_ssize_t bands = values.shape[0], height = values.shape[1], width = values.shape[2]
+    cdef Py_ssize_t line, block, start, n, i, k, classes = constants.shape[0]
+    cdef float[:, ::1] scores = np.empty((classes, BLOCK), np.float32)
+    cdef Neighbours near
+    cdef float top[BLOCK]
+    cdef float prior[BLOCK]
+    cdef float pull, joint
+    cdef double total = 0
+    with nogil:
+        for line in range(height):
+            for block in range((width + BLOCK - 1) // BLOCK):
+                start = block * BLOCK
+                n = min(<Py_ssize_t>BLOCK, width - start)
+                gather(&framed[line + 1, start + 1], width + 2, 1, n, &near)
+                for i in range(n):
+                    top[i], prior[i] = -INFINITY, 0
+                for k in range(classes):
+                    log_density(
+                        &values[0, line, start], height * width, n, bands, &whiteners[k, 0, 0], constants[k],
+                        &scores[k, 0],
+                    )
+                    for i in range(n):
+                        pull = beta[line % beta.shape[0], start + i] * count(&near, i, k)
+                        prior[i] += expf(pull) if pull else 1
+                        scores[k, i] += pull
+                        top[i] = max(top[i], scores[k, i])
+                for i in range(n):
+                    if framed[line + 1, start + 1 + i] == NO_DATA:
+                        continue
+                    joint = 0
+                    for k in range(classes):
+                        if scores[k, i] > top[i] - 20:
+                            joint += expf(scores[k, i] - top[i])
+                    total += <double>top[i] + logf(joint / prior[i])
+    return total
+
+
+def class_moments(const float[:, :, ::1] values, const uint8_t[:, ::1] framed, int classes):
+    """Return, for each class, the lower triangle of the sum of [1, x] [1, x]^T: (K, D + 1, D + 1)."""
+    check_frame(values, framed)
+    cdef Py_ssize_t line, i, a, b, bands = values.shape[0]
+    # Two sets of sums, so that a run of one label does not wait on its own last addition.
+    halves = np.zeros((2, classes, bands + 1, bands + 1))
+    cdef double[:, :, :, ::1] sums = halves
+    cdef double[::1] x = np.ones(bands + 1)
+    cdef double* row
+    cdef double value
+    with nogil:
+        for line in range(values.shape[1]):
+            for i in range(values.shape[2]):
+                if framed[line + 1, i + 1] >= classes:
+                    continue
+                row = &sums[i & 1, framed[line + 1, i + 1], 0, 0]
+                row[0] += 1
+                for a in range(1, bands + 1):
+                    row += bands + 1
+                    value = x[a] = values[a - 1, line, i]
+                    row[0] += value
+                    row[a] += value * value
+                    for b in range(1, a):
+                        row[b] += value * x[b]
+    return halves.sum(axis=0)
+
+
+def count_neighbourhoods(const uint8_t[:, ::1] framed, int classes):
+    """Return how many pixels have each type of neighbourhood, and how many neighbours agree with their pixel.
+
+    A type is the unordered counts of its labels. Their sum, number and sum of squares tell it from any
+    other, and index the first result: (9, 9, 65).
+    """
+    if framed.shape[0] < 3 or framed.shape[1] < 3 or not 0 < classes < NO_DATA:
+        raise ValueError("framed labels are at least 3 x 3, and have 1 to 254 classes")
+    counts = np.zeros(KEYS, np.int64)
+    cdef int64_t[::1] types = counts
+    cdef Py_ssize_t line, block, start, n, i, k, width = framed.shape[1] - 2
+    cdef const uint8_t* centre
+    cdef Neighbours near
+    cdef uint16_t key[BLOCK]
+    cdef uint8_t own[BLOCK]
+    cdef uint8_t alike
+    cdef int64_t agreeing = 0
+    with nogil:
+        for line in range(1, framed.shape[0] - 1):
+            for block in range((width + BLOCK - 1) // BLOCK):
+                start = block * BLOCK
+                n = min(<Py_ssize_t>BLOCK, width - start)
+                centre = &framed[line, start + 1]
+                gather(centre, framed.strides[0], 1, n, &near)
+                for i in range(n):
+                    key[i], own[i] = 0, count(&near, i, centre[i])
+                for k in range(classes):
+                    for i in range(n):
+                        alike = count(&near, i, k)
+                        key[i] += alike * (9 * 65 + alike) + 65 * (alike > 0)
+                for i in range(n):
+                    if centre[i] != NO_DATA:
+                        types[key[i]] += 1
+                        agreeing += own[i]
+    return counts.reshape(9, 9, 65), agreeing
