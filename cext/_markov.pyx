@@ -8,15 +8,21 @@ times [1, x] is a standard normal variable over root 2; `constants[k]` completes
 Pixels are gathered in blocks, and each loop runs along a block, so that the compiler vectorises it.
 """
 
-from libc.math cimport INFINITY, expf, logf
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+from libc.float cimport FLT_MAX
+from libc.math cimport M_LN2, M_LOG2E, logf
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
 
 import numpy as np
 
 cdef enum:
     BLOCK = 256
     NO_DATA = 255
+    MAX_CLASSES = 64
     KEYS = 9 * 9 * 65
+
+cdef union Tagged:
+    float score
+    uint32_t bits
 
 cdef struct Neighbours:
     uint8_t labels[8][BLOCK]
@@ -42,29 +48,60 @@ cdef inline uint8_t count(const Neighbours* near, Py_ssize_t i, uint8_t label) n
     return total
 
 
+cdef inline float square(float z) noexcept nogil:
+    return z * z
+
+
+cdef inline float whitened(const float* x, Py_ssize_t stride, const float* row, int terms) noexcept nogil:
+    cdef float z = row[0]
+    cdef int b
+    for b in range(terms):
+        z += row[b + 1] * x[b * stride]
+    return z
+
+
 cdef inline void log_density(
     const float* x, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t bands, const float* whitener,
     float constant, float* out,
 ) noexcept nogil:
+    # Literal numbers of terms let the compiler unroll the first three rows, and take them in one pass.
     cdef float z[BLOCK]
-    cdef float offset = whitener[0], factor = whitener[1], last
+    cdef float factor
     cdef Py_ssize_t a, b, i
-    for i in range(n):
-        last = offset + factor * x[i]
-        out[i] = constant - last * last
-    for a in range(1, bands):
-        whitener += bands + 1
-        offset, factor = whitener[0], whitener[1]
+    cdef const float* row = whitener + bands + 1
+    if bands == 1:
         for i in range(n):
-            z[i] = offset + factor * x[i]
-        for b in range(1, a):
-            factor = whitener[b + 1]
+            out[i] = constant - square(whitened(x + i, stride, whitener, 1))
+    elif bands == 2:
+        for i in range(n):
+            out[i] = constant - square(whitened(x + i, stride, whitener, 1))
+            out[i] -= square(whitened(x + i, stride, row, 2))
+    else:
+        for i in range(n):
+            out[i] = constant - square(whitened(x + i, stride, whitener, 1))
+            out[i] -= square(whitened(x + i, stride, row, 2))
+            out[i] -= square(whitened(x + i, stride, row + bands + 1, 3))
+    for a in range(3, bands):
+        row = whitener + a * (bands + 1)
+        for i in range(n):
+            z[i] = whitened(x + i, stride, row, 4)
+        for b in range(4, a + 1):
+            factor = row[b + 1]
             for i in range(n):
                 z[i] += factor * x[b * stride + i]
-        factor = whitener[a + 1]
         for i in range(n):
-            last = z[i] + factor * x[a * stride + i]
-            out[i] -= last * last
+            out[i] -= square(z[i])
+
+
+cdef inline float better(float best, float score, uint32_t label) noexcept nogil:
+    """Return the higher score, with its label in its lowest bits: one maximum then carries both.
+
+    Scores within about 1e-5 of each other, relatively, are therefore ties.
+    """
+    cdef Tagged tagged
+    tagged.score = score
+    tagged.bits = tagged.bits & ~<uint32_t>(MAX_CLASSES - 1) | label
+    return best if best > tagged.score else tagged.score
 
 
 cdef Py_ssize_t relabel(
@@ -77,27 +114,40 @@ cdef Py_ssize_t relabel(
     cdef float density[BLOCK]
     cdef float weight[BLOCK]
     cdef float best[BLOCK]
-    cdef int32_t winner[BLOCK]
-    cdef float score
+    cdef float offset, factor, constant, z
     cdef Py_ssize_t i, k
-    cdef uint16_t changes = 0
     gather(centre, stride, 2, n, &near)
     for i in range(n):
-        weight[i], best[i], winner[i] = beta[2 * i], -INFINITY, 0
+        weight[i], best[i] = beta[2 * i], -FLT_MAX
     for k in range(classes):
-        log_density(x, BLOCK, n, bands, whiteners + k * bands * (bands + 1), constants[k], density)
         for i in range(n):
             alike[i] = count(&near, i, k)
-        for i in range(n):
-            score = density[i] + weight[i] * alike[i]
-            winner[i] += (<int32_t>k - winner[i]) & -<int32_t>(score > best[i])
-            best[i] = score if score > best[i] else best[i]
+        if bands == 1:
+            offset, factor, constant = whiteners[2 * k], whiteners[2 * k + 1], constants[k]
+            for i in range(n):
+                z = offset + factor * x[i]
+                best[i] = better(best[i], constant - z * z + weight[i] * alike[i], k)
+        else:
+            log_density(x, BLOCK, n, bands, whiteners + k * bands * (bands + 1), constants[k], density)
+            for i in range(n):
+                best[i] = better(best[i], density[i] + weight[i] * alike[i], k)
+    return store(centre, best, n)
+
+
+cdef inline Py_ssize_t store(uint8_t* centre, const float* best, Py_ssize_t n) noexcept nogil:
+    """Write the winners over every second label. Rewriting those between too makes the loop a vector one."""
+    cdef uint8_t winners[2 * BLOCK]
+    cdef uint8_t flip
+    cdef uint16_t changes = 0
+    cdef Tagged winner
+    cdef Py_ssize_t i
     for i in range(n):
-        alike[i] = <uint8_t>winner[i] | <uint8_t>-(centre[2 * i] == NO_DATA)
-        changes += alike[i] != centre[2 * i]
-    if changes:
-        for i in range(n):
-            centre[2 * i] = alike[i]
+        winner.score = best[i]
+        winners[2 * i], winners[2 * i + 1] = winner.bits & (MAX_CLASSES - 1), NO_DATA
+    for i in range(2 * n):
+        flip = (winners[i] ^ centre[i]) & <uint8_t>-((centre[i] != NO_DATA) & (winners[i] != NO_DATA))
+        centre[i] ^= flip
+        changes += flip != 0
     return changes
 
 
@@ -114,8 +164,8 @@ cdef check_model(
         raise ValueError("beta does not fit the values")
     if whiteners.shape[1] != values.shape[0] or whiteners.shape[2] != values.shape[0] + 1:
         raise ValueError("the whiteners do not fit the values")
-    if not 0 < whiteners.shape[0] == constants.shape[0] < NO_DATA:
-        raise ValueError("each of 1 to 254 classes needs a whitener and a constant")
+    if not 0 < whiteners.shape[0] == constants.shape[0] <= MAX_CLASSES:
+        raise ValueError("each of 1 to 64 classes needs a whitener and a constant")
 
 
 def sweep(
@@ -124,7 +174,7 @@ def sweep(
 ):
     """Run one ICM sweep in place, and return the number of labels changed.
 
-    Even lines go before odd ones, and in a line even columns before odd ones. Ties go to the lower label.
+    Even lines go before odd ones, and in a line even columns before odd ones.
     """
     check_frame(values, framed)
     check_model(values, whiteners, constants, beta)
@@ -153,6 +203,18 @@ def sweep(
     return changes
 
 
+cdef inline float exponential(float x) noexcept nogil:
+    """expf for |x| < 87, without the call that keeps a loop from being vectorised."""
+    cdef int32_t twos = <int32_t>(x * <float>M_LOG2E + <float>127.5)
+    cdef float r = x - <float>(twos - 127) * <float>M_LN2, series = 1
+    cdef Tagged scale
+    cdef int term
+    for term in range(7, 0, -1):
+        series = 1 + series * r * (<float>1 / term)
+    scale.bits = twos << 23
+    return series * scale.score
+
+
 def log_pseudo_likelihood(
     const float[:, :, ::1] values, const uint8_t[:, ::1] framed, const float[:, :, ::1] whiteners,
     const float[::1] constants, const float[:, ::1] beta,
@@ -166,7 +228,10 @@ def log_pseudo_likelihood(
     cdef Neighbours near
     cdef float top[BLOCK]
     cdef float prior[BLOCK]
-    cdef float pull, joint
+    cdef float pull[BLOCK]
+    cdef const float* weight
+    cdef float joint[BLOCK]
+    cdef float least[BLOCK]
     cdef double total = 0
     with nogil:
         for line in range(height):
@@ -174,26 +239,30 @@ def log_pseudo_likelihood(
                 start = block * BLOCK
                 n = min(<Py_ssize_t>BLOCK, width - start)
                 gather(&framed[line + 1, start + 1], width + 2, 1, n, &near)
+                weight = &beta[line % beta.shape[0], start]
                 for i in range(n):
-                    top[i], prior[i] = -INFINITY, 0
+                    top[i], prior[i], joint[i] = -FLT_MAX, 0, 0
                 for k in range(classes):
                     log_density(
                         &values[0, line, start], height * width, n, bands, &whiteners[k, 0, 0], constants[k],
                         &scores[k, 0],
                     )
                     for i in range(n):
-                        pull = beta[line % beta.shape[0], start + i] * count(&near, i, k)
-                        prior[i] += expf(pull) if pull else 1
-                        scores[k, i] += pull
+                        pull[i] = weight[i] * count(&near, i, k)
+                        scores[k, i] += pull[i]
                         top[i] = max(top[i], scores[k, i])
+                    for i in range(n):
+                        prior[i] += exponential(pull[i])
                 for i in range(n):
-                    if framed[line + 1, start + 1 + i] == NO_DATA:
-                        continue
-                    joint = 0
-                    for k in range(classes):
-                        if scores[k, i] > top[i] - 20:
-                            joint += expf(scores[k, i] - top[i])
-                    total += <double>top[i] + logf(joint / prior[i])
+                    least[i] = top[i] - 30  # as good as zero
+                for k in range(classes):
+                    for i in range(n):
+                        scores[k, i] = max(scores[k, i], least[i])
+                    for i in range(n):
+                        joint[i] += exponential(scores[k, i] - top[i])
+                for i in range(n):
+                    if framed[line + 1, start + 1 + i] != NO_DATA:
+                        total += <double>top[i] + logf(joint[i] / prior[i])
     return total
 
 
@@ -230,8 +299,8 @@ def count_neighbourhoods(const uint8_t[:, ::1] framed, int classes):
     A type is the unordered counts of its labels. Their sum, number and sum of squares tell it from any
     other, and index the first result: (9, 9, 65).
     """
-    if framed.shape[0] < 3 or framed.shape[1] < 3 or not 0 < classes < NO_DATA:
-        raise ValueError("framed labels are at least 3 x 3, and have 1 to 254 classes")
+    if framed.shape[0] < 3 or framed.shape[1] < 3 or not 0 < classes <= MAX_CLASSES:
+        raise ValueError("framed labels are at least 3 x 3, and have 1 to 64 classes")
     counts = np.zeros(KEYS, np.int64)
     cdef int64_t[::1] types = counts
     cdef Py_ssize_t line, block, start, n, i, k, width = framed.shape[1] - 2

@@ -1,11 +1,11 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Gaussian mixtures and k-means on weighted points, for `onboard.segment`.
+"""Gaussian mixtures on weighted points, for `onboard.segment`.
 
 A class is held as its moments: the lower triangle of the sum of weight * [1, x] [1, x]^T, so that
 moments[k, 0, 0] is its size and moments[k, 1:, 0] its sum.
 """
 
-from libc.math cimport INFINITY, M_PI, exp, log, sqrt
+from libc.math cimport M_PI, exp, log, sqrt
 
 import numpy as np
 
@@ -17,17 +17,17 @@ cdef double VANISHED = 1e-9  # of one pixel
 
 
 cdef void factorise(
-    const double[:, ::1] moments, const double[::1] floor, double[::1] mean, double[:, ::1] root
+    const double* moments, Py_ssize_t bands, const double* floor, double* mean, double* root
 ) noexcept nogil:
     cdef Py_ssize_t a, b, c
     cdef double rest
-    for a in range(mean.shape[0]):
-        mean[a] = moments[a + 1, 0] / moments[0, 0]
+    for a in range(bands):
+        mean[a] = moments[(a + 1) * (bands + 1)] / moments[0]
         for b in range(a + 1):
-            rest = moments[a + 1, b + 1] / moments[0, 0] - mean[a] * mean[b]
+            rest = moments[(a + 1) * (bands + 1) + b + 1] / moments[0] - mean[a] * mean[b]
             for c in range(b):
-                rest -= root[a, c] * root[b, c]
-            root[a, b] = rest / root[b, b] if b < a else sqrt(max(rest, floor[a]))
+                rest -= root[a * bands + c] * root[b * bands + c]
+            root[a * bands + b] = rest / root[b * bands + b] if b < a else sqrt(max(rest, floor[a]))
 
 
 def gaussians(const double[:, :, ::1] moments, const double[::1] floor):
@@ -42,7 +42,7 @@ def gaussians(const double[:, :, ::1] moments, const double[::1] floor):
     cdef double[:, ::1] mean = means
     cdef double[:, :, ::1] root = roots
     for k in range(classes):
-        factorise(moments[k], floor, mean[k], root[k])
+        factorise(&moments[k, 0, 0], bands, &floor[0], &mean[k, 0], &root[k, 0, 0])
     return means, roots
 
 
@@ -124,42 +124,46 @@ cdef void add_moments(
             moments[a * (bands + 1) + b] += dot(weighted, x + b * BLOCK, n)
 
 
-def em_step(
-    const float[:, ::1] points, const double[::1] weights, const double[:, :, ::1] moments,
-    const double[::1] floor,
-):
-    """Return the log likelihood of the mixture `moments` on points (D, N), and the mixture after one step."""
-    cdef Py_ssize_t bands = points.shape[0], count = points.shape[1], classes = moments.shape[0]
-    if weights.shape[0] != count or floor.shape[0] != bands:
-        raise ValueError("points, weights and floor disagree in shape")
-    cdef double[:, ::1] means
+cdef class Em:
+    """Expectation-maximisation for a mixture of `classes` on points (D, N)."""
+
+    cdef const float[:, ::1] points
+    cdef const double[::1] weights, floor
+    cdef double[:, ::1] scratch, means
     cdef double[:, :, ::1] roots
-    means, roots = gaussians(moments, floor)
-    updated = np.zeros((classes, bands + 1, bands + 1))
-    cdef double[:, :, ::1] sums = updated
-    cdef double[:, ::1] scratch = np.empty((2 * bands + 1 + classes, BLOCK))
-    cdef double* x = &scratch[0, 0]
-    cdef double* whitened = &scratch[bands + 1, 0]
-    cdef double* scores = &scratch[2 * bands + 1, 0]
-    cdef double size = 0, likelihood = 0
-    cdef Py_ssize_t block, start, n, a, b, i, k
-    with nogil:
+
+    def __init__(self, points, weights, floor, int classes):
+        self.points, self.weights, self.floor = points, weights, floor
+        bands = self.points.shape[0]
+        if self.weights.shape[0] != self.points.shape[1] or self.floor.shape[0] != bands:
+            raise ValueError("points, weights and floor disagree in shape")
+        self.scratch = np.ones((2 * bands + 1 + classes, BLOCK))
+        self.means, self.roots = np.empty((classes, bands)), np.zeros((classes, bands, bands))
+
+    cdef double step(self, const double[:, :, ::1] moments, double[:, :, ::1] sums) noexcept nogil:
+        """Return the log likelihood of the mixture `moments`, and put the next one in `sums`."""
+        cdef Py_ssize_t bands = self.points.shape[0], count = self.points.shape[1], classes = moments.shape[0]
+        cdef double* x = &self.scratch[0, 0]
+        cdef double* whitened = &self.scratch[bands + 1, 0]
+        cdef double* scores = &self.scratch[2 * bands + 1, 0]
+        cdef double size = 0, likelihood = 0
+        cdef Py_ssize_t block, start, n, a, b, i, k
+        sums[:, :, :] = 0
         for k in range(classes):
+            factorise(&moments[k, 0, 0], bands, &self.floor[0], &self.means[k, 0], &self.roots[k, 0, 0])
             size += moments[k, 0, 0]
-        for i in range(BLOCK):
-            x[i] = 1
         for block in range((count + BLOCK - 1) // BLOCK):
             start = block * BLOCK
             n = min(<Py_ssize_t>BLOCK, count - start)
             for a in range(bands):
                 for i in range(n):
-                    x[(a + 1) * BLOCK + i] = points[a, start + i]
+                    x[(a + 1) * BLOCK + i] = self.points[a, start + i]
             for k in range(classes):
                 log_density(
-                    x + BLOCK, n, bands, &means[k, 0], &roots[k, 0, 0], moments[k, 0, 0] / size,
+                    x + BLOCK, n, bands, &self.means[k, 0], &self.roots[k, 0, 0], moments[k, 0, 0] / size,
                     whitened, scores + k * BLOCK,
                 )
-            likelihood += share_out(scores, n, classes, &weights[start])
+            likelihood += share_out(scores, n, classes, &self.weights[start])
             for k in range(classes):
                 add_moments(x, n, bands, scores + k * BLOCK, &sums[k, 0, 0])
         for k in range(classes):
@@ -167,40 +171,61 @@ def em_step(
                 for a in range(bands + 1):
                     for b in range(a + 1):
                         sums[k, a, b] = moments[k, a, b] / moments[k, 0, 0] * VANISHED
-    return likelihood, updated
+        return likelihood
+
+    def run(self, start, int most_steps, double tolerance):
+        """Step from the moments `start` until the log likelihood gains less than `tolerance`.
+
+        Return the moments, their log likelihood, the steps taken and whether they converged.
+        """
+        if start.shape != (self.means.shape[0], self.means.shape[1] + 1, self.means.shape[1] + 1):
+            raise ValueError("the moments are of another number of classes or bands")
+        held = np.array([start] * 5, np.float64)
+        cdef double[:, :, :, ::1] moments = held
+        cdef int now = 0, first = 1, second = 2, leapt = 3, settled = 4, steps = 1
+        cdef double likelihood, plain, reached, length, longest = 4
+        with nogil:
+            likelihood = self.step(moments[now], moments[first])
+            while True:
+                plain = self.step(moments[first], moments[second])
+                steps += 1
+                if plain - likelihood < tolerance or steps + 3 > most_steps:
+                    break
+                length = leap(moments[now], moments[first], moments[second], moments[leapt], longest)
+                self.step(moments[leapt], moments[settled])
+                reached = self.step(moments[settled], moments[leapt])
+                steps += 2
+                if reached >= plain:
+                    now, first, leapt, settled, likelihood = settled, leapt, first, now, reached
+                    longest *= 2 if length == longest else 1
+                else:
+                    now, first, second, likelihood = first, second, now, plain
+                    longest = max(longest / 4, 2)
+        return held[first], plain, steps, plain - likelihood < tolerance
 
 
-def kmeans(const float[:, ::1] points, const double[::1] weights, double[:, ::1] centres, int steps):
-    """Move centres (K, D) by Lloyd's steps until they rest, and return the sum of squared distances.
-
-    An emptied class keeps its centre.
-    """
-    cdef Py_ssize_t bands = points.shape[0], classes = centres.shape[0]
-    if weights.shape[0] != points.shape[1] or centres.shape[1] != bands:
-        raise ValueError("points, weights and centres disagree in shape")
-    cdef double[:, ::1] sums = np.empty((classes, bands + 1))
-    cdef double distance, least, inertia = INFINITY, before
-    cdef Py_ssize_t a, i, k, nearest
-    with nogil:
-        for _ in range(steps):
-            before, inertia = inertia, 0
-            sums[:, :] = 0
-            for i in range(points.shape[1]):
-                least, nearest = INFINITY, 0
-                for k in range(classes):
-                    distance = 0
-                    for a in range(bands):
-                        distance += (points[a, i] - centres[k, a]) * (points[a, i] - centres[k, a])
-                    if distance < least:
-                        least, nearest = distance, k
-                inertia += weights[i] * least
-                sums[nearest, bands] += weights[i]
-                for a in range(bands):
-                    sums[nearest, a] += weights[i] * points[a, i]
-            for k in range(classes):
-                if sums[k, bands] > 0:
-                    for a in range(bands):
-                        centres[k, a] = sums[k, a] / sums[k, bands]
-            if inertia >= before:
-                break
-    return inertia
+cdef double leap(
+    const double[:, :, ::1] start, const double[:, :, ::1] first, const double[:, :, ::1] second,
+    double[:, :, ::1] out, double longest,
+) noexcept nogil:
+    """Extrapolate two EM steps by SQUAREM (Varadhan and Roland 2008), and return the leap's length."""
+    cdef Py_ssize_t k, a, b
+    cdef double length, change = 0, bend = 1e-30
+    for k in range(start.shape[0]):
+        for a in range(start.shape[1]):
+            for b in range(a + 1):
+                change += (first[k, a, b] - start[k, a, b]) ** 2
+                bend += (second[k, a, b] - 2 * first[k, a, b] + start[k, a, b]) ** 2
+    length = min(max(sqrt(change / bend), 1), longest)
+    for k in range(start.shape[0]):
+        for a in range(start.shape[1]):
+            for b in range(a + 1):
+                out[k, a, b] = (
+                    (1 - length) ** 2 * start[k, a, b]
+                    + 2 * length * (1 - length) * first[k, a, b]
+                    + length**2 * second[k, a, b]
+                )
+        if not out[k, 0, 0] > 0:
+            out[:, :, :] = second
+            return 0
+    return length

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _levels
 from .._errors import InputError
 from .._files.options import is_thermal
 from .._result import NO_DATA
@@ -24,27 +25,37 @@ def _bounds(used: ArrayLike) -> slice:
     return slice(places[0], places[-1] + 1)
 
 
-def _rounding_variance(band: NDArray[Any], valid: NDArray[np.bool_]) -> float:
-    """Return step ** 2 / 12 for a band's quantisation step: no class can be known to be narrower."""
+def _levels_of(band: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[Any]:
     pixels = band[valid]
-    levels = np.unique(pixels[:: max(1, len(pixels) // LEVELS_SAMPLED)]).astype(np.float64)
+    return np.unique(pixels[:: max(1, len(pixels) // LEVELS_SAMPLED)])
+
+
+def rounding_variance(levels: NDArray[Any]) -> float:
+    """Return step ** 2 / 12 for a band's quantisation step: no class can be known to be narrower."""
     if len(levels) > 16:  # so counts that were scaled, shifted or stored as floats are treated alike
-        return float(np.diff(levels).min() ** 2 / 12)
-    return 0.0 if band.dtype.kind == "f" else 1 / 12
+        with np.errstate(over="ignore"):
+            return float(np.diff(levels.astype(np.float64)).min() ** 2 / 12)
+    return 0.0 if levels.dtype.kind == "f" else 1 / 12
 
 
 class Field:
     """`values` is (bands, lines, width): zero where there is no data, else (pixel - centre) / spread."""
 
+    components: Components | None = None
+
     def __init__(
-        self, image: ArrayLike, valid: ArrayLike | None, components: int | None, bands: Sequence[str] | None
+        self,
+        image: ArrayLike,
+        valid: ArrayLike | None = None,
+        components: int | None = None,
+        bands: Sequence[str] | None = None,
     ) -> None:
         pixels, usable = as_bands(image, valid)
         if bands is not None and len(bands) != len(pixels):
             raise InputError(f"{len(bands)} band names were given for {len(pixels)} bands")
         if (components or len(pixels)) > MAX_BANDS:
             raise InputError(
-                f"{components or len(pixels)} bands are more than the {MAX_BANDS} that can be fitted at once: "
+                f"{components or len(pixels)} bands are too many to fit at once (at most {MAX_BANDS}): "
                 "keep a few components (--components). An array must be (bands, lines, width)"
             )
         if not usable.any():
@@ -57,8 +68,7 @@ class Field:
         reflective = [band for band, name in zip(pixels, bands or (), strict=False) if not is_thermal(name)]
         self._bright_bands = reflective or list(pixels)
 
-        rounding = np.array([_rounding_variance(band, self.valid) for band in pixels])
-        self.components: Components | None = None
+        rounding = np.array([rounding_variance(_levels_of(band, self.valid)) for band in pixels])
         if components is not None:
             self.components = principal_components(pixels, valid=self.valid)
             pixels = self.components.project(pixels, components)
@@ -79,19 +89,25 @@ class Field:
 
     def blank_labels(self) -> NDArray[np.uint8]:
         """Return label 0 for each valid pixel, in the frame of no data that the kernels expect."""
-        return np.pad(~self.valid * np.uint8(NO_DATA), 1, constant_values=NO_DATA)
+        framed = np.full(np.add(self.valid.shape, 2), NO_DATA, np.uint8)
+        framed[1:-1, 1:-1] *= ~self.valid
+        return framed
 
-    def sizes_and_brightness(
+    def sizes_and_sums(
         self, labels: NDArray[np.uint8], classes: int
     ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """Return each segment's pixels and mean value, thermal bands aside; infinity for an empty one."""
+        """Return each segment's count of pixels and the sum of their values, thermal bands aside."""
         sizes, sums = np.zeros(classes, np.int64), np.zeros(classes)
         for lines in line_blocks(labels.shape):
             block = labels[lines].ravel().astype(np.intp)
             sizes += np.bincount(block, minlength=classes)[:classes]
             for band in self._bright_bands:
                 sums += np.bincount(block, band[lines].ravel().astype(np.float64), classes)[:classes]
-        return sizes, np.where(sizes > 0, sums / np.maximum(sizes, 1) / len(self._bright_bands), np.inf)
+        return sizes, sums
+
+    def label_image(self, labels: NDArray[np.uint8], names: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Return the labels under their new names, in the whole image."""
+        return self.uncrop(_levels.look_up(np.ascontiguousarray(labels), names), NO_DATA)
 
     def uncrop(self, array: NDArray[Any], fill: float) -> NDArray[Any]:
         whole = np.full(self.shape, fill, array.dtype)

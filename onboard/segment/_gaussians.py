@@ -1,4 +1,4 @@
-"""Gaussian classes. Each is held as the lower triangle of its moments, the sum of [1, x] [1, x]^T."""
+"""Gaussian classes. Each is held as its moments, the sum of [1, x] [1, x]^T; only the lower triangle counts."""
 
 from typing import NamedTuple
 
@@ -21,10 +21,11 @@ class Densities(NamedTuple):
 def moments_of(
     sizes: NDArray[np.float64], means: NDArray[np.float64], covariances: NDArray[np.float64]
 ) -> Moments:
-    extended = np.column_stack([np.ones(len(means)), means])
+    extended = np.ones((len(means), means.shape[1] + 1))
+    extended[:, 1:] = means
     moments = extended[:, :, None] * extended[:, None, :]
     moments[:, 1:, 1:] += covariances
-    return np.tril(moments * sizes[:, None, None])
+    return moments * sizes[:, None, None]
 
 
 def densities(moments: Moments, floor: NDArray[np.float64], *, weighted: bool = False) -> Densities:

@@ -11,7 +11,8 @@ from ._field import Field
 from ._gaussians import Moments, classify, densities, least_separation, refit
 
 SETTLED = 1e-5  # share of labels that may still change
-TWINS = 0.8**2 / 8  # the separation of classes whose means are 0.8 standard deviations apart
+TWINS = 1.2**2 / 8  # the separation of classes whose means are 1.2 standard deviations apart
+TRIAL_ITERATIONS = 3
 
 Beta = float | NDArray[np.float32]
 BetaRule = Callable[[NDArray[np.uint8], int], Beta]
@@ -55,3 +56,10 @@ def run_icm(
         converged = _markov.sweep(field.values, framed, *model) <= SETTLED * field.count
         iterations += 1
         tick(iterations)
+
+
+def best_start(field: Field, starts: list[Moments], rule: BetaRule, tick: Callable[[int], None]) -> Moments:
+    """Return the start whose pseudo-likelihood leads after a few iterations."""
+    if len(starts) == 1:
+        return starts[0]
+    return max(starts, key=lambda start: run_icm(field, start, rule, TRIAL_ITERATIONS, tick).log_likelihood)

@@ -14,14 +14,14 @@ from ._beta import CADEZ_LIMIT, LIMIT, WINDOWS, global_beta, local_beta
 from ._em import Mixture, Mixtures
 from ._field import Field
 from ._gaussians import Moments, classify, parameter_count, shares
-from ._icm import BetaRule, Labelling, has_twins, run_icm
+from ._histogram import marginal_field
+from ._icm import BetaRule, Labelling, best_start, has_twins, run_icm
 from ._input import whole_number
 from ._kmeans import kmeans
 from ._segmentation import Segmentation
 from ._selection import Choice, candidates, first_maximum
 
 Progress = Callable[[int, int], None]
-KMEANS_STARTS = 10
 
 
 def _silent(classes: int, iteration: int) -> None:
@@ -51,7 +51,7 @@ def gmm(
     so that thermal ones (`lwir*`) are left out when classes are put in order of brightness.
     `progress(classes, iteration)` is called as the work goes on.
     """
-    field = Field(image, valid, components, bands)
+    field = marginal_field(image, valid, components, bands)
     mixtures = Mixtures(field)
 
     def fit(count: int) -> tuple[float, Mixture]:
@@ -78,7 +78,7 @@ def potts(
     max_iterations: int = 50,
     progress: Progress = _silent,
 ) -> Segmentation:
-    """Segment by ICM under a Potts prior, starting from a Gaussian mixture (Barreto; Murtagh).
+    """Segment by ICM under a Potts prior, from a mixture or k-means, whichever does better (Barreto).
 
     Without `classes`, take the first maximum of PLIC at `min_classes` or above. The coupling is estimated
     by maximum pseudo-likelihood, unless `beta` is a number. The other arguments are those of `gmm`.
@@ -89,7 +89,8 @@ def potts(
     mixtures = Mixtures(field)
     choice = _spatial(
         field,
-        lambda count: mixtures.rough(count).moments,
+        # Where classes overlap, their histogram has no modes and the mixture can be far from them.
+        lambda count: [mixtures.rough(count).moments, kmeans(field.points[0], count)],
         _coupling(field, beta, LIMIT, WINDOWS),
         _acceptable(field, classes, min_classes, max_classes),
         max_iterations,
@@ -120,7 +121,7 @@ def inhomogeneous(
     field = Field(image, valid, components, bands)
     choice = _spatial(
         field,
-        partial(kmeans, field.points[0], starts=KMEANS_STARTS),
+        lambda count: [kmeans(field.points[0], count)],
         _coupling(field, beta, CADEZ_LIMIT, whole_number(windows, "windows", 1, 64)),
         _acceptable(field, classes, min_classes, max_classes),
         max_iterations,
@@ -156,7 +157,7 @@ def _coupling(field: Field, beta: ArrayLike, limit: float, windows: int) -> _Cou
 
 def _spatial(
     field: Field,
-    start: Callable[[int], Moments],
+    starts: Callable[[int], list[Moments]],
     coupling: _Coupling,
     acceptable: range,
     max_iterations: int,
@@ -165,8 +166,10 @@ def _spatial(
     whole_number(max_iterations, "max_iterations", 0, 10_000)
 
     def fit(count: int) -> tuple[float, Labelling]:
-        progress(count, 0)
-        labelling = run_icm(field, start(count), coupling.rule, max_iterations, partial(progress, count))
+        tick = partial(progress, count)
+        tick(0)
+        start = best_start(field, starts(count), coupling.rule, tick)
+        labelling = run_icm(field, start, coupling.rule, max_iterations, tick)
         parameters = parameter_count(labelling.moments) + (coupling.parameters if count > 1 else 0)
         return _score(field, labelling.log_likelihood, parameters), labelling
 
@@ -177,8 +180,8 @@ def _describe(method: str, field: Field, choice: Choice[Labelling]) -> Segmentat
     """Put the classes in order of brightness, and the model in the image's own units."""
     fit, spatial = choice.fit, method != "gmm"
     labels, classes = fit.framed[1:-1, 1:-1], len(fit.moments)
-    sizes, brightness = field.sizes_and_brightness(labels, classes)
-    order = np.argsort(brightness, kind="stable")
+    sizes, sums = field.sizes_and_sums(labels, classes)
+    order = np.argsort(np.where(sizes > 0, sums / np.maximum(sizes, 1), np.inf), kind="stable")
     renamed = np.full(NO_DATA + 1, NO_DATA, np.uint8)
     renamed[order] = range(classes)
     means, roots = _mixture.gaussians(fit.moments[order], field.floor)
@@ -186,7 +189,7 @@ def _describe(method: str, field: Field, choice: Choice[Labelling]) -> Segmentat
     beta = field.uncrop(fit.beta, np.nan) if isinstance(fit.beta, np.ndarray) else fit.beta
     return Segmentation(
         method=method,
-        labels=field.uncrop(renamed[labels], NO_DATA),
+        labels=field.label_image(labels, renamed),
         classes=classes,
         sizes=sizes[order],
         weights=(sizes / field.count if spatial else shares(fit.moments))[order],

@@ -47,6 +47,11 @@ def _merge_repeats(points: Points) -> Points:
     return _points(points.values[:, first], np.bincount(group, points.weights))
 
 
+def summarise_histogram(levels: NDArray[np.float32], counts: NDArray[np.int64]) -> list[Points]:
+    histogram = _points(levels[None], counts)
+    return [histogram] if len(levels) <= 3 * COARSE_BINS else [_binned(histogram), histogram]
+
+
 def summarise(values: NDArray[np.float32], valid: NDArray[np.bool_]) -> list[Points]:
     """Return ever larger sets of points. The last stands for the valid pixels exactly.
 
@@ -57,8 +62,7 @@ def summarise(values: NDArray[np.float32], valid: NDArray[np.bool_]) -> list[Poi
         pixels = pixels.compress(valid.ravel(), axis=1)
     if len(pixels) == 1:
         levels, counts = np.unique(pixels, return_counts=True)
-        histogram = _points(levels[None], counts)
-        return [histogram] if len(levels) <= 3 * COARSE_BINS else [_binned(histogram), histogram]
+        return summarise_histogram(levels, counts)
     tiers = _tiers(Points(pixels, np.ones(pixels.shape[1])))
     smallest = _merge_repeats(tiers[0])
     if 2 * len(smallest.weights) > len(tiers[0].weights):

@@ -40,13 +40,15 @@ def first_maximum(
     """Fit ever more classes until the score has risen and then stops rising; failing that, take the best.
 
     The K below the smallest acceptable one is scored too, lest the flank of a rejected peak pass for a peak.
-    One class is no such peak: the papers leave it out. A spurious fit is no rise, whatever it scores.
+    One class is no such peak: the papers leave it out. A spurious fit is no rise, whatever it scores, and
+    two in a row end the search.
     """
     scores: dict[int, float] = {}
     if len(acceptable) > 1 and acceptable[0] > 2:
         scores[acceptable[0] - 1] = fit(acceptable[0] - 1)[0]
     risen_to: Fit | None = None
     best: tuple[float, Fit] | None = None
+    spurious_run = 0
     for classes in acceptable:
         scores[classes], fitted = fit(classes)
         merit = -math.inf if spurious(fitted) else scores[classes]
@@ -56,5 +58,8 @@ def first_maximum(
             return Choice(risen_to, scores, True)
         if best is None or merit > best[0]:
             best = merit, fitted
+        spurious_run = spurious_run + 1 if merit == -math.inf else 0
+        if spurious_run == 2:
+            break
     assert best is not None
     return Choice(best[1], scores, False)
