@@ -5,15 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._errors import InputError
+    from ._profile import Profile
     from ._result import Result
+    from ._screener import Screener
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result"]
+__all__ = ["InputError", "Profile", "Result", "Screener"]
 
 # Names load on first use, so that `onboard --help` does not wait for NumPy.
 _HOMES = {
     "InputError": "_errors",
+    "Profile": "_profile",
     "Result": "_result",
+    "Screener": "_screener",
 }
 _SUBMODULES = ("kernels", "segment", "simulators")
 

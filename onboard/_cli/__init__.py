@@ -20,6 +20,7 @@ from .._text import printable
 
 COMMANDS: dict[str, tuple[str, str]] = {
     # name: (a module here or a full dotted name, one-line help)
+    "train": ("train", "Fit a profile to labelled scenes."),
 }
 
 # As a shell reports a process that the signal ended.

@@ -1,0 +1,183 @@
+/* Describes each cell of 4 x 4 pixels in a few bytes: brightness, colour and texture.
+ * A cell without valid pixels is 0 in every plane. */
+#include "ob_condition.h"
+#include "ob_vector.h"
+
+#define FULL_CELL 16
+/* Brightness fades in over 32 codes, from reflectance 0.24 to 0.41. Features weighted by it, once averaged
+ * over the wide window, tell whether the bright things about are smooth like cloud or sharp like snow. */
+#define BRIGHT_FROM 140
+
+/* OB_LANES cells are OB_CELL vectors of columns. */
+typedef ob_v columns[OB_CELL];
+
+/* A strip of OB_LANES cells, with the line above and the line below. */
+typedef struct strip {
+    const uint8_t *lines[OB_CELL + 2u];
+    columns down[OB_CELL], across[OB_CELL]; /* the first band's gradients */
+    ob_v count, empty, sum, bright;
+} strip;
+
+typedef struct cross {
+    ob_v centre, above, below, left, right, absent;
+} cross;
+
+static inline ob_v or_centre(const uint8_t *at, ob_v centre)
+{
+    const ob_v value = v_load_bytes(at);
+    return v_or(value, v_and(v_is_zero(value), centre));
+}
+
+static inline cross cross_at(const strip *s, uint32_t line, size_t x)
+{
+    cross c;
+    c.centre = v_load_bytes(s->lines[line + 1u] + x);
+    c.absent = v_is_zero(c.centre);
+    c.above = or_centre(s->lines[line] + x, c.centre);
+    c.below = or_centre(s->lines[line + 2u] + x, c.centre);
+    c.left = or_centre(s->lines[line + 1u] + x - 1, c.centre);
+    c.right = or_centre(s->lines[line + 1u] + x + 1, c.centre);
+    return c;
+}
+
+static inline ob_v add_columns(const columns c)
+{
+    const ob_v a = v_add(v_evens(c[0], c[1]), v_odds(c[0], c[1])), b = v_add(v_evens(c[2], c[3]), v_odds(c[2], c[3]));
+    return v_add(v_evens(a, b), v_odds(a, b));
+}
+
+static inline ob_v max_of_columns(const columns c)
+{
+    const ob_v a = v_max(v_evens(c[0], c[1]), v_odds(c[0], c[1])), b = v_max(v_evens(c[2], c[3]), v_odds(c[2], c[3]));
+    return v_max(v_evens(a, b), v_odds(a, b));
+}
+
+/* Each cell's sum, as if all its 16 pixels were valid. */
+static ob_v cell_sums(const strip *s, const columns c)
+{
+    int16_t sums[OB_LANES], counts[OB_LANES];
+    const ob_v sum = add_columns(c);
+    if (v_all(v_or(s->empty, v_equal(s->count, v_set(FULL_CELL))))) return sum;
+    v_store(sums, sum);
+    v_store(counts, s->count);
+    for (uint32_t i = 0; i < OB_LANES; i++) {
+        if (counts[i] % FULL_CELL != 0) sums[i] = (int16_t)(sums[i] * FULL_CELL / counts[i]);
+    }
+    return v_load(sums);
+}
+
+static inline void put(const strip *s, uint8_t *cells, size_t stride, uint32_t plane, ob_v value)
+{
+    v_store_bytes(cells + plane * stride, v_unless(s->empty, value));
+}
+
+static inline ob_v if_bright(const strip *s, ob_v value) { return v_shift_right(v_mul(s->bright, value), 5); }
+
+static inline ob_v mean_of(ob_v sum) { return v_shift_right(v_add(sum, v_set(FULL_CELL / 2)), 4); }
+
+static void describe_first_band(strip *s, size_t x, uint8_t *cells, size_t stride)
+{
+    /* Minima are kept as maxima of 255 less the value, so that 0 stands for no data throughout. */
+    const ob_v white = v_set(255);
+    columns count, sum, range, laplace, lightest, darkest, calmest;
+    ob_v light, dark, log_range, log_laplace;
+    for (uint32_t j = 0; j < OB_CELL; j++) {
+        count[j] = v_set(OB_CELL);
+        sum[j] = range[j] = laplace[j] = lightest[j] = darkest[j] = calmest[j] = v_set(0);
+        for (uint32_t line = 0; line < OB_CELL; line++) {
+            const cross c = cross_at(s, line, x + j * OB_LANES);
+            const ob_v high = v_max(v_max(v_max(c.above, c.below), v_max(c.left, c.right)), c.centre);
+            const ob_v low = v_min(v_min(v_min(c.above, c.below), v_min(c.left, c.right)), c.centre);
+            const ob_v around = v_add(v_add(c.above, c.below), v_add(c.left, c.right));
+            s->down[line][j] = v_sub(c.below, c.above);
+            s->across[line][j] = v_sub(c.right, c.left);
+            count[j] = v_add(count[j], c.absent);
+            sum[j] = v_add(sum[j], c.centre);
+            range[j] = v_add(range[j], v_unless(c.absent, v_sub(high, low)));
+            laplace[j] = v_add(laplace[j], v_unless(c.absent, v_distance(around, v_shift_left(c.centre, 2))));
+            lightest[j] = v_max(lightest[j], c.centre);
+            darkest[j] = v_max(darkest[j], v_unless(c.absent, v_sub(white, c.centre)));
+            calmest[j] = v_max(calmest[j], v_unless(c.absent, v_sub(white, v_sub(high, low))));
+        }
+    }
+    s->count = add_columns(count);
+    s->empty = v_is_zero(s->count);
+    s->sum = cell_sums(s, sum);
+    s->bright = v_clamp(v_sub(mean_of(s->sum), v_set(BRIGHT_FROM)), 0, 32);
+    light = max_of_columns(lightest);
+    dark = max_of_columns(darkest);
+    log_range = v_log(cell_sums(s, range));
+    log_laplace = v_log(v_shift_right(cell_sums(s, laplace), 1));
+    put(s, cells, stride, OB_MEAN, mean_of(s->sum));
+    put(s, cells, stride, OB_RANGE, log_range);
+    put(s, cells, stride, OB_LAPLACE, log_laplace);
+    put(s, cells, stride, OB_DIP, v_log(v_sub(s->sum, v_shift_left(v_sub(white, dark), 4))));
+    put(s, cells, stride, OB_PEAK, v_log(v_sub(v_shift_left(light, 4), s->sum)));
+    put(s, cells, stride, OB_CALM, v_log(v_shift_left(v_sub(white, max_of_columns(calmest)), 4)));
+    put(s, cells, stride, OB_BRIGHT, if_bright(s, white));
+    put(s, cells, stride, OB_BRIGHT_LAPLACE, if_bright(s, log_laplace));
+    put(s, cells, stride, OB_BRIGHT_RANGE, if_bright(s, log_range));
+    put(s, cells, stride, OB_SMOOTH, v_shift_left(v_sub(v_sub(log_range, log_laplace), v_set(14)), 2));
+    put(s, cells, stride, OB_PRESENT, v_set(1));
+    put(s, cells, stride, OB_LIGHTEST, light);
+    put(s, cells, stride, OB_DARKEST, dark);
+}
+
+/* Two steps a code near grey, where snow, cloud and haze differ by little; half a step further out. */
+static inline ob_v colour_of(ob_v sum_difference)
+{
+    const ob_v fine = v_clamp(v_shift_right(v_mul(sum_difference, v_set(3)), 5), -40, 40);
+    return v_clamp(v_add(v_add(v_shift_right(sum_difference, 5), fine), v_set(128)), 0, 255);
+}
+
+static void describe_further_band(const strip *s, size_t x, int thermal, uint8_t *cells, size_t stride)
+{
+    columns sum, texture, colour_texture;
+    ob_v colour;
+    for (uint32_t j = 0; j < OB_CELL; j++) {
+        sum[j] = texture[j] = colour_texture[j] = v_set(0);
+        for (uint32_t line = 0; line < OB_CELL; line++) {
+            const cross c = cross_at(s, line, x + j * OB_LANES);
+            const ob_v down = v_sub(c.below, c.above), across = v_sub(c.right, c.left);
+            const ob_v unlike = v_add(v_distance(down, s->down[line][j]), v_distance(across, s->across[line][j]));
+            sum[j] = v_add(sum[j], c.centre);
+            texture[j] = v_add(texture[j], v_unless(c.absent, v_add(v_abs(down), v_abs(across))));
+            colour_texture[j] = v_add(colour_texture[j], v_unless(c.absent, unlike));
+        }
+    }
+    colour = thermal ? mean_of(cell_sums(s, sum)) : colour_of(v_sub(cell_sums(s, sum), s->sum));
+    put(s, cells, stride, OB_COLOUR, colour);
+    put(s, cells, stride, OB_COLOUR_TEXTURE, v_log(cell_sums(s, colour_texture)));
+    put(s, cells, stride, OB_TEXTURE, v_log(cell_sums(s, texture)));
+    put(s, cells, stride, OB_BRIGHT_COLOUR, v_add(if_bright(s, v_sub(colour, v_set(128))), v_set(128)));
+}
+
+/* Texture at the scale of cells: the steps to the cell on the left and to the one above. */
+static void describe_steps(const uint8_t *means, const uint8_t *means_above, uint32_t count, uint8_t *steps)
+{
+    for (uint32_t i = 0; i < count; i += OB_LANES) {
+        const ob_v mean = v_load_bytes(means + i);
+        const ob_v step = v_add(v_distance(mean, or_centre(means + i - 1, mean)), v_distance(mean, or_centre(means_above + i, mean)));
+        v_store_bytes(steps + i, v_unless(v_is_zero(mean), v_log(v_shift_left(step, 4))));
+    }
+}
+
+void ob_describe_cells(onboard_engine *e, uint32_t row)
+{
+    const ob_plan *plan = &e->plan;
+    const size_t stride = plan->cell_stride;
+    uint8_t *cells = ob_cell_row(e, row);
+    strip s;
+    for (uint32_t i = 0; i < OB_CELL + 2u; i++) s.lines[i] = ob_line(e, row * OB_CELL + i - 1u);
+    ob_release(e, cells, plan->cell_planes * stride);
+    for (uint32_t i = 0; i < plan->cell_count; i += OB_LANES) {
+        describe_first_band(&s, i * OB_CELL, cells + i, stride);
+        for (uint32_t band = 1; band < e->keep.config.bands; band++) {
+            uint8_t *planes = cells + (OB_BAND_PLANES + (band - 1u) * OB_PLANES_PER_BAND) * stride;
+            describe_further_band(&s, band * plan->line_stride + i * OB_CELL, ob_is_thermal(e, band), planes + i, stride);
+        }
+    }
+    describe_steps(cells + OB_MEAN * stride, ob_cell_row(e, row - 1u) + OB_MEAN * stride, plan->cell_count,
+                   cells + OB_STEP * stride);
+    ob_commit(e, cells, plan->cell_planes * stride);
+}

@@ -1,0 +1,48 @@
+/* Finds flipped bits in the arena. ob_engine.h has the scheme. */
+#include "ob_engine.h"
+
+/* Keeps an arena of zeros from passing as sealed. */
+#define SALT 0x0B0A4D5Eu
+
+static uint32_t state_sum(const onboard_engine *e)
+{
+    const size_t first = offsetof(onboard_engine, keep);
+    return SALT + ob_sum((const uint8_t *)e + first, sizeof *e - first);
+}
+
+static uint32_t keep_sum(const ob_keep *keep) { return SALT + ob_sum(keep, offsetof(ob_keep, check)); }
+
+void ob_seal(onboard_engine *e) { e->seal = state_sum(e); }
+
+int ob_intact(onboard_engine *e)
+{
+    if (e->seal != state_sum(e)) e->damaged = 1;
+    return !e->damaged;
+}
+
+int ob_audit(onboard_engine *e)
+{
+    uint32_t sum;
+    if (!ob_intact(e)) return 0;
+    sum = ob_sum(&e->keep, sizeof e->keep);
+    if (ob_sum(&e->spare[0], sizeof e->keep) != sum || ob_sum(&e->spare[1], sizeof e->keep) != sum ||
+        ob_sum(ob_at(e, e->plan.model), e->plan.scratch - e->plan.model) != e->ledger) {
+        e->damaged = 1;
+    }
+    return !e->damaged;
+}
+
+void ob_store_keep(onboard_engine *e)
+{
+    e->keep.check = keep_sum(&e->keep);
+    memcpy(&e->spare[0], &e->keep, sizeof e->keep);
+    memcpy(&e->spare[1], &e->keep, sizeof e->keep);
+}
+
+int ob_vote(onboard_engine *e)
+{
+    uint8_t *a = (uint8_t *)&e->keep;
+    const uint8_t *b = (const uint8_t *)&e->spare[0], *c = (const uint8_t *)&e->spare[1];
+    for (size_t i = 0; i < sizeof e->keep; i++) a[i] = (uint8_t)((a[i] & (b[i] | c[i])) | (b[i] & c[i]));
+    return e->keep.check == keep_sum(&e->keep);
+}

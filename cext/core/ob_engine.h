@@ -1,0 +1,203 @@
+/* The engine's private state, and the stages that work on it.
+ *
+ * The arena is: this struct, the guarded buffers, the scratch. It holds offsets, never pointers into itself.
+ *   - The struct is sealed with a checksum as each call ends, and checked as the next begins. Every size,
+ *     offset and index lives here, so damage cannot lead an access astray.
+ *   - `ledger` is the sum of the guarded buffers. Each write to one stands between ob_release and ob_commit,
+ *     so a bit that flips at any time leaves the ledger wrong for good. onboard_result audits it.
+ *   - The scratch holds nothing from one call to the next.
+ */
+#ifndef OB_ENGINE_H
+#define OB_ENGINE_H
+
+#include "ob_profile.h"
+
+#define OB_ALIGNMENT 32u
+#define OB_CELL 4u                                     /* pixels along a cell's side */
+#define OB_REACH 7u                                    /* cells from the wide window's centre to its edge */
+#define OB_CELL_ROWS (2u * OB_REACH + 1u)
+#define OB_CONTEXT_DELAY ((OB_REACH + 1u) * OB_CELL)
+#define OB_FIRST_LINE 64u /* the first line's number, so that those above the scene have numbers too */
+#define OB_LEVELS 4096u
+#define OB_LONG_SAMPLE 8192u
+#define OB_RECENT_SAMPLE 384u
+#define OB_NIGHT_MILLIDEGREES 5000
+
+/* What outlives a scene. There are three copies, and a reset takes their vote. */
+typedef struct ob_keep {
+    onboard_config config; /* with the profile's defaults filled in */
+    ob_shape shape;
+    uint32_t model_sum, profile_crc, scene;
+    uint16_t faults, reloads;
+    uint32_t check;
+} ob_keep;
+
+/* Sizes in lanes, and offsets in bytes from the engine. */
+typedef struct ob_plan {
+    uint32_t width, padded, line_stride, line_planes, line_rows, evidence_delay;
+    uint32_t cell_count, cell_stride, cell_planes, field_rows, sample_size;
+    uint32_t model, code_of_level, level_of_code, code_of_count, blocks, lines, cells, context, field, beta, types;
+    uint32_t sample, tally, scratch, end;
+} ob_plan;
+
+enum ob_phase { OB_RANGING, OB_FITTING, OB_STREAMING, OB_DRAINING };
+
+typedef struct ob_gain {
+    int64_t offset; /* level = count * gain + offset >> 24 */
+    int64_t gain;
+} ob_gain;
+
+typedef struct ob_sampler {
+    uint32_t size, slot;
+    uint32_t lowest, highest, seeded_span;
+    uint32_t strata;                 /* drawn so far; seeds the next draw */
+    uint64_t stratum, skip, slack;   /* pixels: in a stratum, before its pick, after its pick */
+} ob_sampler;
+
+typedef struct ob_cover {
+    onboard_counts scene, segment;
+    uint32_t segment_line, segments, segments_per_flag;
+    uint8_t flags[ONBOARD_SEGMENT_FLAGS / 8];
+} ob_cover;
+
+struct onboard_engine {
+    ob_keep spare[2];
+    uint32_t seal; /* of all that follows */
+    ob_keep keep;
+    ob_plan plan;
+    uint32_t ledger;
+    uint32_t next_line, height, polled, block_lines, passes;
+    uint16_t refusals;
+    uint8_t phase, damaged, waiting, just_polled, segment_done, calibrated, thermal, texture_band;
+    int16_t bias, threshold, blend, beta_gain, prior_cost[3];
+    int16_t class_odds[ONBOARD_MAX_CLASSES];
+    ob_gain gains[ONBOARD_MAX_BANDS];
+    ob_centres centres;
+    ob_sampler sampler;
+    ob_cover cover;
+};
+
+static inline void *ob_at(onboard_engine *e, uint32_t offset) { return (uint8_t *)e + offset; }
+static inline int16_t *ob_lanes(onboard_engine *e, uint32_t offset) { return ob_at(e, offset); }
+
+static inline void ob_release(onboard_engine *e, const void *at, size_t bytes) { e->ledger -= ob_sum(at, bytes); }
+static inline void ob_commit(onboard_engine *e, const void *at, size_t bytes) { e->ledger += ob_sum(at, bytes); }
+
+/* Writes one guarded lane. */
+static inline void ob_replace(onboard_engine *e, int16_t *lane, int16_t value)
+{
+    const ob_word *word = (const void *)(lane - (uintptr_t)lane / sizeof *lane % 2u);
+    e->ledger -= *word;
+    *lane = value;
+    e->ledger += *word;
+}
+
+static inline int ob_reads_counts(const onboard_config *config)
+{
+    return config->method == ONBOARD_SPATIAL_KMEANS || config->method == ONBOARD_KMEANS;
+}
+
+/* A line's planes of bytes: each band's codes, or for raw counts validity, low byte, high byte. */
+static inline uint8_t *ob_line(onboard_engine *e, uint32_t line)
+{
+    const ob_plan *plan = &e->plan;
+    return (uint8_t *)ob_at(e, plan->lines) + OB_MARGIN + line % plan->line_rows * plan->line_planes * plan->line_stride;
+}
+
+static inline ob_rows ob_rows_at(onboard_engine *e, uint32_t line)
+{
+    const ob_rows rows = {ob_line(e, line - 1u), ob_line(e, line), ob_line(e, line + 1u),
+                          ob_reads_counts(&e->keep.config) ? e->plan.line_stride : 0u};
+    return rows;
+}
+
+static inline ob_field_row ob_field(onboard_engine *e, uint32_t line)
+{
+    const ob_plan *plan = &e->plan;
+    int16_t *labels = ob_lanes(e, plan->field) + OB_MARGIN + line % plan->field_rows * 3u * plan->line_stride;
+    const ob_field_row row = {labels, labels + plan->line_stride, labels + 2u * plan->line_stride};
+    return row;
+}
+
+static inline ob_layer ob_layer_of(onboard_engine *e, enum ob_layer_index index)
+{
+    const ob_shape *shape = &e->keep.shape;
+    const int hidden = index == OB_CELL_HIDDEN || index == OB_PIXEL_HIDDEN;
+    const ob_layer layer = {ob_lanes(e, e->plan.model) + shape->first[index], shape->inputs[index],
+                            shape->outputs[index], shape->shift[index], hidden ? 0 : -OB_CEILING};
+    return layer;
+}
+
+/* A cell's features, a plane of bytes each. */
+enum ob_cell_plane {
+    OB_MEAN, OB_RANGE, OB_LAPLACE,                          /* read for the cell and both windows */
+    OB_DIP, OB_PEAK, OB_CALM, OB_STEP,                      /* for the cell and the wide window */
+    OB_BRIGHT, OB_BRIGHT_LAPLACE, OB_BRIGHT_RANGE, OB_SMOOTH, /* for the wide window */
+    OB_PRESENT, OB_LIGHTEST, OB_DARKEST,
+    OB_BAND_PLANES /* then, for each further band: */
+};
+enum ob_band_plane { OB_COLOUR, OB_COLOUR_TEXTURE, OB_TEXTURE, OB_BRIGHT_COLOUR, OB_PLANES_PER_BAND };
+
+static inline uint8_t *ob_cell_row(onboard_engine *e, uint32_t row)
+{
+    const ob_plan *plan = &e->plan;
+    return (uint8_t *)ob_at(e, plan->cells) + OB_MARGIN + row % OB_CELL_ROWS * plan->cell_planes * plan->cell_stride;
+}
+
+/* plan.c: checks a configuration and fills in its defaults; lays out the arena. */
+onboard_status ob_settle(const onboard_config *config, ob_keep *keep);
+void ob_lay_out(const ob_keep *keep, ob_plan *plan);
+
+/* guard.c */
+void ob_seal(onboard_engine *e);
+/* Whether the struct is whole. Once it is not, it stays so until a reset. */
+int ob_intact(onboard_engine *e);
+/* Whether the whole arena is. */
+int ob_audit(onboard_engine *e);
+void ob_store_keep(onboard_engine *e);
+/* Returns whether the vote gave a sound copy. */
+int ob_vote(onboard_engine *e);
+
+/* calibrate.c */
+void ob_calibrate(onboard_engine *e);
+
+/* condition.c: writes line `next_line` of the ring. */
+/* Returns whether the line is complete, which with decimation takes several. */
+int ob_condition(onboard_engine *e, const void *line, const uint8_t *valid);
+void ob_close_blocks(onboard_engine *e);
+void ob_blank_line(onboard_engine *e);
+
+/* pipeline.c: moves every stage on, once line `next_line` is written. */
+void ob_advance(onboard_engine *e);
+
+/* cells.c, context.c, evidence.c, consensus.c: the default method. Inputs are planes in the scratch. */
+void ob_describe_cells(onboard_engine *e, uint32_t row);
+int16_t *ob_context_inputs(onboard_engine *e, uint32_t row);
+void ob_update_context(onboard_engine *e, uint32_t row);
+int16_t *ob_pixel_inputs(onboard_engine *e, uint32_t line);
+void ob_network_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);
+void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, int16_t *cloud, int16_t *spare);
+
+/* brightest.c: the two k-means methods. */
+void ob_brightest_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);
+/* The passes of `exact`: a line of one, and the end of one, which returns whether another is needed. */
+void ob_survey_line(onboard_engine *e, uint32_t line);
+int ob_end_survey(onboard_engine *e);
+/* Refits the centres for the last time. Returns the cloudy pixels that the sample then implies. */
+uint64_t ob_sampled_cloud(onboard_engine *e);
+
+/* supervised.c: the papers' threshold and Bayes classifiers. */
+void ob_threshold_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);
+void ob_bayes_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);
+/* A pixel's entries in a class's table: brightness, texture, then one for each further band. */
+void ob_bayes_bins(onboard_engine *e, const ob_rows *rows, uint32_t x, uint16_t *bins);
+
+/* smooth.c: pipelines ICM's sweeps behind a newly labelled line. */
+void ob_start_smoothing(onboard_engine *e);
+void ob_smooth(onboard_engine *e, uint32_t line);
+
+/* cover.c */
+void ob_emit_line(onboard_engine *e, uint8_t *mask);
+void ob_decide(onboard_engine *e, onboard_report *report);
+
+#endif

@@ -1,0 +1,60 @@
+/* Sixteen lanes on AVX2. ob_vector_scalar.h says what each operation means. */
+#ifndef OB_VECTOR_AVX2_H
+#define OB_VECTOR_AVX2_H
+
+#include <immintrin.h>
+
+#define OB_PATH "avx2"
+#define OB_AVX2 1
+#define OB_LANES 16u
+
+typedef __m256i ob_v;
+
+static inline ob_v v_set(int16_t value) { return _mm256_set1_epi16(value); }
+static inline ob_v v_load(const int16_t *from) { return _mm256_loadu_si256((const void *)from); }
+static inline ob_v v_load_bytes(const uint8_t *from) { return _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)from)); }
+static inline void v_store(int16_t *to, ob_v a) { _mm256_storeu_si256((void *)to, a); }
+
+static inline ob_v v_load_fourfold(const int16_t *from)
+{
+    const ob_v spread = _mm256_setr_epi64x(0x0100010001000100, 0x0302030203020302, 0x0504050405040504,
+                                           0x0706070607060706);
+    return _mm256_shuffle_epi8(_mm256_broadcastq_epi64(_mm_loadl_epi64((const void *)from)), spread);
+}
+
+static inline void v_store_bytes(uint8_t *to, ob_v a)
+{
+    _mm_storeu_si128((void *)to, _mm_packus_epi16(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1)));
+}
+
+static inline ob_v v_add(ob_v a, ob_v b) { return _mm256_add_epi16(a, b); }
+static inline ob_v v_sub(ob_v a, ob_v b) { return _mm256_sub_epi16(a, b); }
+static inline ob_v v_mul(ob_v a, ob_v b) { return _mm256_mullo_epi16(a, b); }
+static inline ob_v v_abs(ob_v a) { return _mm256_abs_epi16(a); }
+static inline ob_v v_min(ob_v a, ob_v b) { return _mm256_min_epi16(a, b); }
+static inline ob_v v_max(ob_v a, ob_v b) { return _mm256_max_epi16(a, b); }
+static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return _mm256_min_epu16(a, b); }
+static inline ob_v v_max_unsigned(ob_v a, ob_v b) { return _mm256_max_epu16(a, b); }
+static inline ob_v v_mul_high_unsigned(ob_v a, ob_v b) { return _mm256_mulhi_epu16(a, b); }
+static inline ob_v v_shift_left(ob_v a, int bits) { return _mm256_slli_epi16(a, bits); }
+static inline ob_v v_shift_right(ob_v a, int bits) { return _mm256_srai_epi16(a, bits); }
+static inline ob_v v_and(ob_v a, ob_v b) { return _mm256_and_si256(a, b); }
+static inline ob_v v_or(ob_v a, ob_v b) { return _mm256_or_si256(a, b); }
+static inline ob_v v_unless(ob_v mask, ob_v a) { return _mm256_andnot_si256(mask, a); }
+static inline ob_v v_equal(ob_v a, ob_v b) { return _mm256_cmpeq_epi16(a, b); }
+static inline ob_v v_greater(ob_v a, ob_v b) { return _mm256_cmpgt_epi16(a, b); }
+static inline ob_v v_select(ob_v mask, ob_v yes, ob_v no) { return _mm256_blendv_epi8(no, yes, mask); }
+static inline int v_all(ob_v mask) { return _mm256_movemask_epi8(mask) == -1; }
+
+static inline ob_v v_odds(ob_v a, ob_v b)
+{
+    return _mm256_permute4x64_epi64(_mm256_packus_epi32(_mm256_srli_epi32(a, 16), _mm256_srli_epi32(b, 16)), 0xD8);
+}
+
+static inline ob_v v_evens(ob_v a, ob_v b)
+{
+    const ob_v low = _mm256_set1_epi32(0xFFFF);
+    return _mm256_permute4x64_epi64(_mm256_packus_epi32(v_and(a, low), v_and(b, low)), 0xD8);
+}
+
+#endif

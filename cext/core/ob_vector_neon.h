@@ -1,0 +1,51 @@
+/* Eight lanes on AArch64 NEON. ob_vector_scalar.h says what each operation means. */
+#ifndef OB_VECTOR_NEON_H
+#define OB_VECTOR_NEON_H
+
+#include <arm_neon.h>
+
+#define OB_PATH "neon"
+#define OB_NEON 1
+#define OB_LANES 8u
+
+typedef int16x8_t ob_v;
+
+static inline uint16x8_t v_unsigned(ob_v a) { return vreinterpretq_u16_s16(a); }
+static inline ob_v v_signed(uint16x8_t a) { return vreinterpretq_s16_u16(a); }
+
+static inline ob_v v_set(int16_t value) { return vdupq_n_s16(value); }
+static inline ob_v v_load(const int16_t *from) { return vld1q_s16(from); }
+static inline ob_v v_load_bytes(const uint8_t *from) { return v_signed(vmovl_u8(vld1_u8(from))); }
+static inline ob_v v_load_fourfold(const int16_t *from) { return vcombine_s16(vld1_dup_s16(from), vld1_dup_s16(from + 1)); }
+static inline void v_store(int16_t *to, ob_v a) { vst1q_s16(to, a); }
+static inline void v_store_bytes(uint8_t *to, ob_v a) { vst1_u8(to, vqmovun_s16(a)); }
+
+/* Unsigned, because compilers treat the signed forms as C arithmetic, which may not wrap. */
+static inline ob_v v_add(ob_v a, ob_v b) { return v_signed(vaddq_u16(v_unsigned(a), v_unsigned(b))); }
+static inline ob_v v_sub(ob_v a, ob_v b) { return v_signed(vsubq_u16(v_unsigned(a), v_unsigned(b))); }
+static inline ob_v v_mul(ob_v a, ob_v b) { return v_signed(vmulq_u16(v_unsigned(a), v_unsigned(b))); }
+static inline ob_v v_abs(ob_v a) { return vabsq_s16(a); }
+static inline ob_v v_min(ob_v a, ob_v b) { return vminq_s16(a, b); }
+static inline ob_v v_max(ob_v a, ob_v b) { return vmaxq_s16(a, b); }
+static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return v_signed(vminq_u16(v_unsigned(a), v_unsigned(b))); }
+static inline ob_v v_max_unsigned(ob_v a, ob_v b) { return v_signed(vmaxq_u16(v_unsigned(a), v_unsigned(b))); }
+static inline ob_v v_shift_left(ob_v a, int bits) { return vshlq_s16(a, vdupq_n_s16((int16_t)bits)); }
+static inline ob_v v_shift_right(ob_v a, int bits) { return vshlq_s16(a, vdupq_n_s16((int16_t)-bits)); }
+static inline ob_v v_and(ob_v a, ob_v b) { return vandq_s16(a, b); }
+static inline ob_v v_or(ob_v a, ob_v b) { return vorrq_s16(a, b); }
+static inline ob_v v_unless(ob_v mask, ob_v a) { return vbicq_s16(a, mask); }
+static inline ob_v v_equal(ob_v a, ob_v b) { return v_signed(vceqq_s16(a, b)); }
+static inline ob_v v_greater(ob_v a, ob_v b) { return v_signed(vcgtq_s16(a, b)); }
+static inline ob_v v_select(ob_v mask, ob_v yes, ob_v no) { return vbslq_s16(v_unsigned(mask), yes, no); }
+static inline int v_all(ob_v mask) { return vminvq_u16(v_unsigned(mask)) != 0; }
+static inline ob_v v_evens(ob_v a, ob_v b) { return vuzp1q_s16(a, b); }
+static inline ob_v v_odds(ob_v a, ob_v b) { return vuzp2q_s16(a, b); }
+
+static inline ob_v v_mul_high_unsigned(ob_v a, ob_v b)
+{
+    uint32x4_t low = vmull_u16(vget_low_u16(v_unsigned(a)), vget_low_u16(v_unsigned(b)));
+    uint32x4_t high = vmull_high_u16(v_unsigned(a), v_unsigned(b));
+    return v_odds(vreinterpretq_s16_u32(low), vreinterpretq_s16_u32(high));
+}
+
+#endif

@@ -1,0 +1,42 @@
+/* One lane, in plain C. This is the definition that the vector paths must match. */
+#ifndef OB_VECTOR_SCALAR_H
+#define OB_VECTOR_SCALAR_H
+
+#define OB_PATH "scalar"
+#define OB_LANES 1u
+
+typedef int16_t ob_v;
+
+static inline ob_v v_set(int16_t value) { return value; }
+static inline ob_v v_load(const int16_t *from) { return *from; }
+static inline ob_v v_load_bytes(const uint8_t *from) { return *from; }
+/* Lane i is from[i / 4]. */
+static inline ob_v v_load_fourfold(const int16_t *from) { return *from; }
+static inline void v_store(int16_t *to, ob_v a) { *to = a; }
+/* Saturates to 0..255. */
+static inline void v_store_bytes(uint8_t *to, ob_v a) { *to = (uint8_t)(a < 0 ? 0 : a > 255 ? 255 : a); }
+
+static inline ob_v v_add(ob_v a, ob_v b) { return (ob_v)(a + b); }
+static inline ob_v v_sub(ob_v a, ob_v b) { return (ob_v)(a - b); }
+static inline ob_v v_mul(ob_v a, ob_v b) { return (ob_v)(a * b); }
+static inline ob_v v_abs(ob_v a) { return (ob_v)(a < 0 ? -a : a); }
+static inline ob_v v_min(ob_v a, ob_v b) { return a < b ? a : b; }
+static inline ob_v v_max(ob_v a, ob_v b) { return a > b ? a : b; }
+static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return (uint16_t)a < (uint16_t)b ? a : b; }
+static inline ob_v v_max_unsigned(ob_v a, ob_v b) { return (uint16_t)a > (uint16_t)b ? a : b; }
+static inline ob_v v_mul_high_unsigned(ob_v a, ob_v b) { return (ob_v)((uint32_t)(uint16_t)a * (uint16_t)b >> 16); }
+static inline ob_v v_shift_left(ob_v a, int bits) { return (ob_v)((uint32_t)(uint16_t)a << bits); }
+static inline ob_v v_shift_right(ob_v a, int bits) { return (ob_v)(a >> bits); }
+static inline ob_v v_and(ob_v a, ob_v b) { return (ob_v)(a & b); }
+static inline ob_v v_or(ob_v a, ob_v b) { return (ob_v)(a | b); }
+static inline ob_v v_unless(ob_v mask, ob_v a) { return (ob_v)(~mask & a); }
+static inline ob_v v_equal(ob_v a, ob_v b) { return (ob_v)-(a == b); }
+static inline ob_v v_greater(ob_v a, ob_v b) { return (ob_v)-(a > b); }
+static inline ob_v v_select(ob_v mask, ob_v yes, ob_v no) { return mask ? yes : no; }
+static inline int v_all(ob_v mask) { return mask != 0; }
+
+/* The even and the odd lanes of a followed by b. */
+static inline ob_v v_evens(ob_v a, ob_v b) { (void)b; return a; }
+static inline ob_v v_odds(ob_v a, ob_v b) { (void)a; return b; }
+
+#endif

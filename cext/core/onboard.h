@@ -1,0 +1,235 @@
+/* onboard: cloud screening of scanlines in one pass, in fixed memory, with integers only.
+ *
+ *     onboard_config_init(&config);           then set width, profile and calibration
+ *     onboard_init(&engine, &config, arena, sizeof arena);
+ *     for each line:  onboard_push(engine, line, sizeof line, NULL);
+ *                     onboard_poll(engine, mask, sizeof mask);      ONBOARD_EMPTY for the first few
+ *     onboard_finish(engine);
+ *     while (onboard_poll(engine, mask, sizeof mask) == ONBOARD_OK) { }
+ *     onboard_result(engine, &result);
+ *     onboard_reset(engine);                  and on to the next scene
+ *
+ * An engine lives wholly in its arena. Engines share nothing, so each may run on its own thread.
+ * The vector path follows the compiler's target: AVX2, NEON, or plain C (also with -DONBOARD_SCALAR).
+ * Every path gives the same bits.
+ */
+#ifndef ONBOARD_H
+#define ONBOARD_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ONBOARD_VERSION "0.1.0"
+#define ONBOARD_PROFILE_VERSION 1
+#define ONBOARD_PACKET_VERSION 1
+
+/* Limits. Past them, set-up refuses with the matching error code. */
+#define ONBOARD_MAX_INPUT_WIDTH 262144u
+#define ONBOARD_MAX_WIDTH 32768u /* after decimation */
+#define ONBOARD_MAX_DECIMATE 64u
+#define ONBOARD_MAX_BANDS 8u
+#define ONBOARD_MAX_CLASSES 16u
+#define ONBOARD_MAX_SWEEPS 8u
+#define ONBOARD_MAX_PROFILE_BYTES 16384u
+#define ONBOARD_MAX_LINES 0xFFFF0000u /* mask lines in one scene */
+
+/* Enough arena for any method, profile and setting. `width` is the width after decimation.
+ * onboard_budget gives the exact, smaller figure for one configuration. */
+#define ONBOARD_ARENA_BYTES(width, bands) \
+    (((bands) == 1 ? 112000u : 36000u + 4000u * (bands)) + \
+     (((width) + 127u) / 128u) * 128u * (160u + 62u * (bands)))
+
+typedef enum onboard_status {
+    ONBOARD_OK = 0,
+    ONBOARD_EMPTY = 1,          /* nothing to hand out yet, or any more */
+    ONBOARD_AGAIN = 2,          /* onboard_rewind: push the scene once more */
+    ONBOARD_ERR_NULL = -1,      /* a required pointer is NULL */
+    ONBOARD_ERR_WIDTH = -2,     /* width or decimate is 0 or past its limit */
+    ONBOARD_ERR_BANDS = -3,     /* bands is past its limit, or is not what the profile or method reads */
+    ONBOARD_ERR_CLASSES = -4,   /* classes is 1 or past its limit */
+    ONBOARD_ERR_SETTING = -5,   /* another field of the configuration is out of range */
+    ONBOARD_ERR_PROFILE = -6,   /* the profile is missing, damaged or malformed */
+    ONBOARD_ERR_VERSION = -7,   /* the profile or packet is of a format that this library does not know */
+    ONBOARD_ERR_ARENA = -8,     /* the arena is too short */
+    ONBOARD_ERR_SIZE = -9,      /* a line or an output buffer has the wrong size */
+    ONBOARD_ERR_ORDER = -10,    /* the call is out of turn, as a push after finish is */
+    ONBOARD_ERR_FULL = -11,     /* a mask line waits: poll it first */
+    ONBOARD_ERR_TOO_LONG = -12, /* the scene has reached ONBOARD_MAX_LINES */
+    ONBOARD_ERR_FAULT = -13,    /* the arena is damaged: the result is `transmit`, and a reset recovers */
+    ONBOARD_ERR_PACKET = -14    /* the packet is damaged, or is not one of ours */
+} onboard_status;
+
+enum onboard_label { ONBOARD_CLEAR = 0, ONBOARD_CLOUD = 1, ONBOARD_SNOW = 2, ONBOARD_NO_DATA = 255 };
+
+enum onboard_method {
+    ONBOARD_DEFAULT = 0,        /* k-means, the profile's network, ICM */
+    ONBOARD_SPATIAL_KMEANS = 1, /* Beaudoin et al.: one band of raw counts, no profile */
+    ONBOARD_KMEANS = 2,         /* the same without neighbours or constraint */
+    ONBOARD_THRESHOLD = 3,      /* the profile's threshold on its first band */
+    ONBOARD_BAYES = 4           /* Bulgin et al.: the profile's spectral and textural densities */
+};
+
+enum onboard_rule { ONBOARD_RULE_BAYES = 0, ONBOARD_RULE_NEYMAN_PEARSON = 1 };
+
+enum onboard_decision { ONBOARD_TRANSMIT = 0, ONBOARD_DISCARD = 1 };
+
+/* Only ONBOARD_OVER_LIMIT discards. */
+enum onboard_reason {
+    ONBOARD_UNDER_LIMIT = 0,
+    ONBOARD_OVER_LIMIT = 1,
+    ONBOARD_NO_VALID_PIXELS = 2,
+    ONBOARD_TOO_FEW_VALID_PIXELS = 3, /* under 5 % of the scene */
+    ONBOARD_NIGHT = 4,                /* the sun is under 5 degrees */
+    ONBOARD_FAULT = 5
+};
+
+#define ONBOARD_PERCENT 10000 /* shares are in millionths: 20 % is 20 * ONBOARD_PERCENT */
+#define ONBOARD_NAT 64        /* log-odds and beta are in 64ths of a natural logarithm */
+#define ONBOARD_FROM_PROFILE (-1)
+#define ONBOARD_BETA_LOCAL (-2)
+#define ONBOARD_NO_NODATA (-1)
+
+/* ONBOARD_BAYES: a Gaussian clear-sky density in place of the profile's table. It is stated in levels:
+ * 2560 * reflectance, or 32 * (kelvin - 200). With the covariance in levels factored as L * L': */
+typedef struct onboard_background {
+    uint8_t enabled;
+    int16_t log_norm;                                        /* ONBOARD_NAT * ln((2 pi)^(bands/2) det L) */
+    int16_t mean[ONBOARD_MAX_BANDS];
+    int32_t whitening[ONBOARD_MAX_BANDS][ONBOARD_MAX_BANDS]; /* 65536 * inverse of L */
+} onboard_background;
+
+/* Start from onboard_config_init, which sets the defaults in brackets. */
+typedef struct onboard_config {
+    /* Needed by all methods but the two k-means. It is copied into the arena; keep it readable, since
+     * a reset reloads it if that copy is damaged. */
+    const void *profile;
+    size_t profile_bytes;
+
+    uint32_t width;   /* samples per band in a pushed line */
+    uint8_t bands;    /* [1] in the profile's order */
+    uint8_t bits;     /* [8] up to 8: samples are uint8_t; 9 to 16: uint16_t in the CPU's byte order */
+    uint8_t decimate; /* [1] screen the rounded means of blocks this wide and high */
+    uint8_t method;   /* [ONBOARD_DEFAULT] */
+    int32_t nodata;   /* [ONBOARD_NO_NODATA] a pixel is no data where every band has this count */
+
+    /* Reflectance, or kelvin, is count * scale_nano / 1e9 + offset_micro / 1e6. A calibrated profile needs
+     * a positive scale for each band. A camera profile ignores both and takes 2^bits - 1 as white. */
+    int32_t scale_nano[ONBOARD_MAX_BANDS];
+    int32_t offset_micro[ONBOARD_MAX_BANDS];
+    int32_t sun_millidegrees; /* [90000] elevation; reflectance is divided by its sine */
+
+    uint32_t max_cover;     /* [20 %] discard above this */
+    uint32_t segment_lines; /* [64] mask lines in a segment, at most 65535 */
+    uint32_t pfa;           /* [0: the profile's] the false-alarm share to aim at, along the profile's curve */
+    int16_t beta;           /* [ONBOARD_FROM_PROFILE] Potts weight, 0 to 3 nats, or ONBOARD_BETA_LOCAL */
+    int8_t sweeps;          /* [ONBOARD_FROM_PROFILE; 0 for the papers' methods] of ICM */
+    uint8_t classes;        /* [0: 8, or the profile's] of k-means */
+    uint8_t exact;          /* [0] k-means methods: fit on every pixel, see onboard_rewind */
+    uint8_t rule;           /* [ONBOARD_RULE_BAYES] for ONBOARD_THRESHOLD */
+    uint16_t priors[3];     /* [all 0: the profile's] ONBOARD_BAYES: weights of clear, cloud and snow */
+    onboard_background background;
+} onboard_config;
+
+typedef struct onboard_needs {
+    size_t arena_bytes;  /* at any alignment */
+    size_t line_bytes;   /* of a pushed line */
+    uint32_t mask_width; /* width / decimate, rounded up */
+    uint32_t line_delay; /* mask line n can be polled once decimated line n + line_delay is in */
+} onboard_needs;
+
+typedef struct onboard_counts {
+    uint64_t valid, cloud, snow; /* mask pixels */
+} onboard_counts;
+
+#define ONBOARD_SEGMENT_FLAGS 256u
+
+typedef struct onboard_report {
+    uint32_t scene; /* resets since onboard_init */
+    uint32_t width, height;
+    /* The mask's. Without `exact`, the k-means methods estimate `cloud` from their sample and final centres,
+     * which early mask lines could not know. */
+    onboard_counts counts;
+    uint32_t cloud_cover, snow_cover; /* millionths of the valid pixels, rounded up; 0 if there are none */
+    uint32_t max_cover;
+    uint8_t decision, reason, method, calibrated;
+    /* Flag n is bit 7 - n % 8 of byte n / 8. It stands for flag_lines mask lines, and is set if all their
+     * segments are over the limit. flag_lines is segment_lines, doubled as often as a long scene needs. */
+    uint32_t flag_lines;
+    uint16_t flag_count;
+    uint8_t flags[ONBOARD_SEGMENT_FLAGS / 8];
+    uint16_t faults;   /* damage found since onboard_init, this scene's included */
+    uint16_t reloads;  /* times that a reset had to reload the profile */
+    uint16_t refusals; /* lines of this scene that onboard_push refused */
+    uint32_t profile_crc;
+} onboard_report;
+
+typedef struct onboard_engine onboard_engine;
+
+/* Set-up */
+
+void onboard_config_init(onboard_config *config);
+
+onboard_status onboard_check_profile(const void *profile, size_t bytes);
+
+onboard_status onboard_budget(const onboard_config *config, onboard_needs *needs);
+
+/* On an error neither the arena nor *engine is touched, so to change profile call this again on the same
+ * arena: if the new one is refused, the engine goes on with the old. */
+onboard_status onboard_init(onboard_engine **engine, const onboard_config *config, void *arena, size_t bytes);
+
+/* Starts a new scene, from any state, and repairs damage. It fails only if the caller's profile is damaged
+ * as well as the arena's copy, or if two of the three copies of the settings are. */
+onboard_status onboard_reset(onboard_engine *engine);
+
+/* Before a scene's first line. It holds for later scenes too. */
+onboard_status onboard_set_sun(onboard_engine *engine, int32_t millidegrees);
+
+/* The stream */
+
+/* `line` holds `width` samples of the first band, then of the next; `bytes` must be line_bytes.
+ * `valid` is NULL, or `width` bytes that are 0 where there is no data. A refused line changes no result. */
+onboard_status onboard_push(onboard_engine *engine, const void *line, size_t bytes, const uint8_t *valid);
+
+/* Hands out the next mask line, of mask_width labels. `mask` may be NULL if only the decision is wanted.
+ * A push yields at most one line. */
+onboard_status onboard_poll(onboard_engine *engine, uint8_t *mask, size_t bytes);
+
+/* Straight after a poll: the counts of the segment that its line completed, or ONBOARD_EMPTY. */
+onboard_status onboard_segment(onboard_engine *engine, onboard_counts *counts);
+
+/* Straight after a poll: its line's log-odds of cloud and of snow against clear, before ICM. */
+onboard_status onboard_odds(onboard_engine *engine, int16_t *cloud, int16_t *snow, size_t count);
+
+/* Ends the input. Poll the remaining lines next. */
+onboard_status onboard_finish(onboard_engine *engine);
+
+/* With `exact`: push the whole scene (no mask lines come), call this, and repeat while it returns
+ * ONBOARD_AGAIN. After ONBOARD_OK the centres are final: screen the scene in the usual way. */
+onboard_status onboard_rewind(onboard_engine *engine);
+
+/* After the last poll, or at any time after ONBOARD_ERR_FAULT. The whole arena is checked first. Damage is
+ * no error here: it gives ONBOARD_TRANSMIT for ONBOARD_FAULT. So does every error, should it go unchecked. */
+onboard_status onboard_result(onboard_engine *engine, onboard_report *report);
+
+/* Telemetry: a report as a CCSDS space packet, closed by a CRC */
+
+#define ONBOARD_PACKET_BYTES 110u
+
+/* `apid` is at most 2046. The sequence count is the report's scene number. */
+onboard_status onboard_pack(const onboard_report *report, uint16_t apid, uint8_t *packet, size_t bytes);
+
+/* Reads the packet at the start of `packet`. `apid` may be NULL. */
+onboard_status onboard_unpack(const uint8_t *packet, size_t bytes, onboard_report *report, uint16_t *apid);
+
+/* "avx2", "neon" or "scalar" */
+const char *onboard_vector_path(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

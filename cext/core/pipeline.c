@@ -1,0 +1,46 @@
+/* The order of the stages. Each works a fixed number of lines behind the input. */
+#include "ob_engine.h"
+
+static void weigh_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row)
+{
+    switch (e->keep.config.method) {
+    case ONBOARD_DEFAULT:
+        if (line % OB_CELL == 0) ob_update_context(e, line / OB_CELL);
+        ob_network_evidence(e, line, row);
+        break;
+    case ONBOARD_THRESHOLD:
+        ob_threshold_evidence(e, line, row);
+        break;
+    case ONBOARD_BAYES:
+        ob_bayes_evidence(e, line, row);
+        break;
+    default:
+        ob_brightest_evidence(e, line, row);
+    }
+}
+
+static int in_scene(const onboard_engine *e, uint32_t line) { return line - OB_FIRST_LINE < e->height; }
+
+static void label_line(onboard_engine *e, uint32_t line)
+{
+    const ob_field_row row = ob_field(e, line);
+    const size_t bytes = 3u * e->plan.line_stride * sizeof *row.labels;
+    ob_release(e, row.labels, bytes);
+    if (in_scene(e, line)) weigh_evidence(e, line, &row);
+    ob_icm_start(&row, ob_line(e, line), e->plan.width);
+    ob_commit(e, row.labels, bytes);
+}
+
+void ob_advance(onboard_engine *e)
+{
+    const uint32_t newest = e->next_line++, line = newest - e->plan.evidence_delay;
+    if (e->phase == OB_RANGING || e->phase == OB_FITTING) {
+        if (in_scene(e, line)) ob_survey_line(e, line);
+        return;
+    }
+    if (e->keep.config.method == ONBOARD_DEFAULT && newest % OB_CELL == 0) ob_describe_cells(e, newest / OB_CELL - 1u);
+    if (line < OB_FIRST_LINE) return;
+    label_line(e, line);
+    ob_smooth(e, line);
+    e->waiting = (uint8_t)in_scene(e, line - (uint8_t)e->keep.config.sweeps);
+}

@@ -1,0 +1,1 @@
+from ._flight_scalar import *  # noqa: F403

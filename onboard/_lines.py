@@ -1,0 +1,108 @@
+"""Checks pushed lines, and lays them out for the engine."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _settings as settings
+from ._errors import InputError
+from ._samples import calibrated_counts, uncalibrated_counts
+
+
+class LineFormat:
+    """`bands` are those pushed, and `used` those that the engine reads, in its order."""
+
+    def __init__(
+        self,
+        width: int,
+        bands: tuple[str, ...],
+        used: tuple[str, ...],
+        dtype: DTypeLike,
+        nodata: float | None,
+    ) -> None:
+        try:
+            self._dtype = np.dtype(dtype)
+        except TypeError:
+            raise InputError(f"--dtype must name a type such as uint8 or float32, not {dtype!r}.") from None
+        if self._dtype.kind not in "uif":
+            raise InputError(f"samples must be integers or floats, not {self._dtype}.")
+        self._width, self._bands, self._used, self._nodata = width, bands, used, nodata
+        self._indices = [bands.index(band) for band in used]
+
+    def calibrate(
+        self, scale: ArrayLike | None, offset: ArrayLike | None, bits: int | None, raw: bool
+    ) -> dict[str, Any]:
+        """Settle how samples become counts, and return the fields of onboard_config that say so."""
+        if scale is None or (raw and self._dtype.kind != "f" and self._dtype.itemsize <= 2):
+            self._counts = uncalibrated_counts(self._dtype, len(self._used), bits, raw)
+        else:
+            scales = settings.per_band("--scale", scale, self._bands, self._used)
+            offsets = settings.per_band("--offset", 0 if offset is None else offset, self._bands, self._used)
+            if not 1e-30 < min(scales) <= max(scales) < 1e30 or max(map(abs, offsets)) > 1e6:
+                raise InputError(
+                    "count * --scale + --offset must be reflectance or kelvin, with --scale above 0."
+                )
+            self._counts = calibrated_counts(self._dtype, self._used, scales, offsets)
+        converts = bool(self._counts.factor)
+        self.order = list(range(len(self._used))) if converts else self._indices
+        engine_finds_nodata = not converts and self._nodata is not None and self._is_count(self._nodata)
+        return {
+            "bands": len(self._used),
+            "bits": self._counts.bits,
+            "scale_nano": settings.padded(self._counts.scale, 1e9),
+            "offset_micro": settings.padded(self._counts.offset, 1e6),
+            "nodata": int(self._nodata or 0) if engine_finds_nodata else settings.NO_NODATA,
+        }
+
+    def prepare(
+        self, lines: ArrayLike, valid: ArrayLike | None
+    ) -> tuple[NDArray[np.uint8], NDArray[np.uint8] | None]:
+        """Return the lines as (bands, lines, bytes), and what is valid as bytes."""
+        samples = self._shaped(np.asarray(lines))
+        present = None if valid is None else self._validity(np.asarray(valid), samples.shape[1])
+        if self._counts.factor:
+            samples = samples[self._indices]
+            present = self._with_data(samples, present)
+            samples = self._counts.convert(samples)
+        if samples.strides[2] != samples.itemsize:
+            samples = samples.copy()
+        return samples.view(np.uint8), None if present is None else np.ascontiguousarray(present).view(
+            np.uint8
+        )
+
+    def _is_count(self, value: float) -> bool:
+        return 0 <= value <= 65535 and value == int(value)
+
+    def _shaped(self, samples: NDArray[Any]) -> NDArray[Any]:
+        count, shape = len(self._bands), samples.shape
+        if samples.dtype != self._dtype:
+            raise InputError(
+                f"lines of {samples.dtype} were pushed to a screener made with dtype={self._dtype}."
+            )
+        if samples.ndim in (1, 2):
+            samples = np.atleast_2d(samples)[None] if count == 1 else np.atleast_2d(samples)[:, None]
+        if samples.ndim != 3 or samples.shape[0] != count:
+            raise InputError(
+                f"lines of shape {shape} are not (bands, lines, width) for {', '.join(self._bands)}."
+            )
+        if samples.shape[2] != self._width:
+            raise InputError(
+                f"a line of width {samples.shape[2]} was pushed to a screener of width {self._width}."
+            )
+        return samples
+
+    def _validity(self, valid: NDArray[Any], lines: int) -> NDArray[np.bool_]:
+        if np.atleast_2d(valid).shape != (lines, self._width):
+            raise InputError(f"valid has shape {valid.shape}, but the lines need {(lines, self._width)}.")
+        return np.atleast_2d(valid).astype(bool, copy=False)
+
+    def _with_data(
+        self, samples: NDArray[Any], present: NDArray[np.bool_] | None
+    ) -> NDArray[np.bool_] | None:
+        tests = [] if present is None else [present]
+        if samples.dtype.kind == "f":
+            tests.append(np.isfinite(samples).all(axis=0))
+        if self._nodata is not None:
+            tests.append((samples != self._nodata).any(axis=0))
+        return np.logical_and.reduce(tests) if tests else None

@@ -1,0 +1,137 @@
+"""Training crops. A few dozen scenes show little of the Earth, so most crops are altered towards what they
+lack: overcast, cloud over other ground, bright desert, wide snow. These are synthetic, and never scored."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._result import CLEAR, CLOUD, NO_DATA, SNOW
+from .corpus import Corpus
+
+SIDE = 128
+Plane = NDArray[np.float32]
+
+
+@dataclass(eq=False)
+class Crop:
+    values: Plane
+    """(bands, SIDE, SIDE), as `Corpus.physical` gives them."""
+    labels: NDArray[np.uint8]
+    sources: tuple[int, int]
+    """The scenes that it was made from. A fold that holds either out must not train on it."""
+
+
+@lru_cache(maxsize=256)
+def _resampling(size: int) -> Plane:
+    """Return the (SIDE, size) matrix of cubic convolution."""
+    distance = np.abs(((np.arange(SIDE) + 0.5) * size / SIDE - 0.5)[:, None] - np.arange(size))
+    near, far = (1.25 * distance - 2.25) * distance**2 + 1, -0.75 * (distance - 1) * (distance - 2) ** 2
+    weights = np.where(distance < 1, near, np.where(distance < 2, far, 0))
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _resized(planes: Plane) -> Plane:
+    matrix = _resampling(planes.shape[-1])
+    return matrix @ planes @ matrix.T
+
+
+def _mirrored(length: int, size: int, rng: np.random.Generator) -> tuple[slice, NDArray[np.intp]]:
+    """Return a span of a side, and `size` indices into it, which fold back where the side is too short."""
+    if length >= size:
+        start = int(rng.integers(length - size + 1))
+        return slice(start, start + size), np.arange(size)
+    period = max(2 * length - 2, 1)
+    along = (np.arange(size) + rng.integers(period)) % period
+    return slice(0, length), np.minimum(along, period - along)
+
+
+def smooth_noise(rng: np.random.Generator) -> Plane:
+    octaves = (
+        _resized(rng.standard_normal((size, size), np.float32)) * size ** -rng.uniform(0.7, 1.3)
+        for size in (3, 6, 12, 24, 48)
+    )
+    field = np.sum(list(octaves), axis=0)
+    return (field - field.mean()) / field.std()
+
+
+class Cropper:
+    """Each kind of crop is a method, which returns None where the scene does not lend itself."""
+
+    def __init__(self, corpus: Corpus, rng: np.random.Generator) -> None:
+        self._corpus, self._rng = corpus, rng
+
+    def _cut(self, index: int, zoom: float = 1.0, seeking: int | None = None) -> Crop:
+        rng, size = self._rng, int(SIDE / zoom)
+        truth = self._corpus.members[index].labels
+        places = [[_mirrored(n, size, rng) for n in truth.shape] for _ in range(1 if seeking is None else 6)]
+        (rows, down), (columns, across) = max(
+            places, key=lambda p: np.mean(truth[p[0][0], p[1][0]] == seeking)
+        )
+        values, labels = self._corpus.physical(index, (rows, columns)), truth[rows, columns]
+        if labels.shape != (size, size):
+            values, labels = values[:, down][:, :, across], labels[down][:, across]
+        if size != SIDE and not np.isnan(values).any():
+            nearest = ((np.arange(SIDE) + 0.5) * size / SIDE).astype(int)
+            values, labels = _resized(values), labels[nearest][:, nearest]
+        elif size != SIDE:
+            return self._cut(index)
+        turns = int(rng.integers(4))
+        return Crop(np.rot90(values, turns, (1, 2)).copy(), np.rot90(labels, turns).copy(), (index, index))
+
+    def plain(self, index: int) -> Crop:
+        return self._cut(index, np.exp(self._rng.uniform(-0.3, 0.5)) if self._rng.random() < 0.5 else 1)
+
+    def wide_cloud(self, index: int) -> Crop:
+        return self._cut(index, self._rng.uniform(2, 5), CLOUD)
+
+    def wide_snow(self, index: int) -> Crop | None:
+        has_snow = (self._corpus.members[index].labels == SNOW).any()
+        return self._cut(index, self._rng.uniform(1, 2), SNOW) if has_snow else None
+
+    def overcast(self, index: int) -> Crop | None:
+        """A sheet in the colour of the scene's own thick cloud."""
+        rng, donor = self._rng, self._cut(index, seeking=CLOUD)
+        cloud = donor.values[:, donor.labels == CLOUD]
+        if cloud.shape[1] < 50:
+            return None
+        colour = cloud[:, np.argsort(cloud[0])[int(rng.uniform(0.85, 1) * cloud.shape[1])]]
+        if not colour[0] > 0.3:
+            return None
+        crop = self.plain(index)
+        opacity = np.clip(rng.uniform(0.2, 1.5) + smooth_noise(rng) * rng.uniform(0.05, 0.4), 0, 1)
+        relief = 1 + smooth_noise(rng) * rng.uniform(0, 0.1)
+        sheet = colour[:, None, None] * np.where(self._corpus.reflective[:, None, None], relief, 1)
+        crop.values += opacity * (sheet - crop.values)
+        known = crop.labels != NO_DATA
+        crop.labels[(opacity > 0.06) & (crop.labels != CLOUD)] = NO_DATA
+        crop.labels[(opacity > 0.3) & known] = CLOUD
+        return crop
+
+    def bright_ground(self, index: int) -> Crop | None:
+        """Bare ground made up to twice as bright, as sand and salt are."""
+        crop = self.plain(index)
+        ground = crop.values[:, crop.labels == CLEAR]
+        if ground.shape[1] < 100 or not 0.11 < ground[0].mean() < 0.3:
+            return None
+        lift = self._rng.uniform(0.2, 1.0) * ground.mean(axis=1) * self._corpus.reflective
+        crop.values += lift[:, None, None] * np.clip(1 - crop.values[0], 0, 1)
+        return crop
+
+    def other_ground(self, index: int) -> Crop | None:
+        """Cloud over dark ground, moved onto another scene."""
+        crop, members = self.plain(index), self._corpus.members
+        ground = crop.values[:, crop.labels == CLEAR]
+        if ground.shape[1] < 500 or (crop.labels == SNOW).any() or not np.median(ground[0]) < 0.14:
+            return None
+        base = np.median(ground[:, ::8], axis=1)[:, None, None]
+        under = self._cut(
+            int(self._rng.choice([i for i, m in enumerate(members) if m.folder == members[index].folder]))
+        )
+        cloudy = crop.labels == CLOUD
+        opacity = np.clip((crop.values[0] - base[0]) / (0.6 - base[0]), 0, 1) * cloudy
+        invisible = cloudy & (under.values[0] > 0.3) & (opacity < 0.3) & (under.labels != CLOUD)
+        labels = np.where(cloudy, CLOUD, under.labels).astype(np.uint8)
+        labels[invisible] = NO_DATA
+        return Crop(crop.values + (1 - opacity) * (under.values - base), labels, (index, under.sources[0]))

@@ -1,0 +1,100 @@
+"""Training examples: the flight code's own inputs, at pixels drawn from crops."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._profile import Profile
+from .._result import CLEAR, NO_DATA, SNOW
+from .._screener import Screener
+from . import sensor
+from .corpus import Corpus
+from .crops import SIDE, Crop, Cropper
+
+CELL = 4
+CELLS_PER_CROP = 96
+PIXELS_PER_CELL = 2
+CROPS = 4600
+KINDS = {
+    Cropper.plain: 30,
+    Cropper.wide_cloud: 4,
+    Cropper.overcast: 6,
+    Cropper.bright_ground: 8,
+    Cropper.other_ground: 10,
+    Cropper.wide_snow: 16,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    cells: NDArray[np.int16]
+    """(cells, inputs)"""
+    pixels: NDArray[np.int16]
+    """(cells, PIXELS_PER_CELL, inputs)"""
+    allowed: NDArray[np.bool_]
+    """(cells, PIXELS_PER_CELL, 3): the classes that the label allows; all three where there is none."""
+    sources: NDArray[np.int32]
+    """(cells, 2): see `Crop.sources`."""
+
+    def from_scenes(self, indices: list[int]) -> "Examples":
+        kept = np.isin(self.sources, indices).all(axis=1)
+        return Examples(self.cells[kept], self.pixels[kept], self.allowed[kept], self.sources[kept])
+
+
+def probe(profile: Profile, width: int, **options: Any) -> Screener:
+    """Return a screener for values in the units of `Corpus.physical`."""
+    scale = 1.0 if profile.calibrated else None
+    return Screener(
+        width, bands=profile.bands, dtype=np.float32, scale=scale, profile=profile, sweeps=0, **options
+    )
+
+
+def _draw(crop: Crop, screener: Screener, hides_snow: bool, rng: np.random.Generator) -> Examples:
+    cells, pixels = screener._build.network_inputs(
+        screener._engine, *screener._format.prepare(crop.values, None)
+    )
+    row, column = rng.integers(SIDE // CELL, size=(2, CELLS_PER_CROP))
+    y, x = (CELL * at[:, None] + rng.integers(CELL, size=(len(at), PIXELS_PER_CELL)) for at in (row, column))
+    labels = np.where(np.isnan(crop.values[:, y, x]).any(axis=0), NO_DATA, crop.labels[y, x])
+    allowed = (labels[..., None] == np.arange(3)) | (labels[..., None] == NO_DATA)
+    if hides_snow:
+        allowed[..., SNOW] |= labels == CLEAR
+    kept = (labels != NO_DATA).any(axis=1)
+    sources = np.full((kept.sum(), 2), crop.sources, np.int32)
+    return Examples(cells[row, :, column][kept], pixels[y, :, x][kept], allowed[kept], sources)
+
+
+def draw_examples(
+    corpus: Corpus, blank: Profile, camera: bool, rng: np.random.Generator, advance: Callable[[float], None]
+) -> Examples:
+    """`advance` is told each share of the work that is done."""
+    cropper, screener = Cropper(corpus, rng), probe(blank, SIDE)
+    # Scenes count alike, however large; tiles smaller than a crop count by their side.
+    weights = np.array(
+        [min(1.0, np.sqrt(np.mean(m.labels != NO_DATA) * m.labels.size) / SIDE) for m in corpus.members]
+    )
+    plan = [(kind, index) for kind, share in KINDS.items() for index in _in_turn(weights, share, rng)]
+    parts, any_snow = [], any(member.knows_snow for member in corpus.members)
+    for kind, index in plan:
+        advance(1 / len(plan))
+        if (crop := kind(cropper, index)) is None:
+            continue
+        sensor.miscalibrate(crop, corpus.reflective, rng)
+        sensor.damage(crop, corpus.reflective, rng)
+        if camera:
+            sensor.photograph(crop, rng)
+        crop.values = crop.values.astype(np.float32, copy=False)
+        parts.append(_draw(crop, screener, any_snow and not corpus.members[index].knows_snow, rng))
+    return Examples(
+        *(np.concatenate(field) for field in zip(*(vars(part).values() for part in parts), strict=True))
+    )
+
+
+def _in_turn(weights: NDArray[np.float64], share: int, rng: np.random.Generator) -> list[int]:
+    """Return scene indices in proportion to the weights, as evenly as whole numbers allow."""
+    count = round(CROPS * share / sum(KINDS.values()))
+    marks = (np.arange(count) + rng.random()) / count * weights.sum()
+    return [int(index) for index in np.searchsorted(np.cumsum(weights), marks)]
