@@ -21,19 +21,26 @@ def extension(source: Path) -> Extension:
     name = f"onboard.{source.stem}"
     if source.stem not in FLIGHT_FLAGS:
         return Extension(name, [str(source)], extra_compile_args=["-O3", "-g0"])
+    # The wrapper does no pixel work, and compiles much sooner at -O1.
     return Extension(
         name,
-        [str(source), *sorted(map(str, CORE.glob("*.c")))],
+        [str(source)],
         include_dirs=[str(CORE)],
-        depends=sorted(map(str, CORE.glob("*.h"))),
-        extra_compile_args=["-O3", "-g0", "-fvisibility=hidden", *FLIGHT_FLAGS[source.stem]],
+        depends=sorted(map(str, CORE.glob("*.[ch]"))),
+        extra_compile_args=["-O1", "-g0"],
     )
 
 
-class BuildInTurn(build_ext):
-    def build_extensions(self) -> None:
-        self.parallel = None  # the two flight builds write the same object files
-        super().build_extensions()
+class BuildWithCore(build_ext):
+    def build_extension(self, ext: Extension) -> None:
+        module = ext.name.rpartition(".")[2]
+        if module in FLIGHT_FLAGS:
+            ext.extra_objects = self.compiler.compile(
+                sorted(map(str, CORE.glob("*.c"))),
+                output_dir=str(Path(self.build_temp, module)),
+                extra_postargs=["-O3", "-g0", "-fvisibility=hidden", *FLIGHT_FLAGS[module]],
+            )
+        super().build_extension(ext)
 
 
 setup(
@@ -41,7 +48,7 @@ setup(
     + [f"onboard.simulators.{name}" for name in find_packages("simulators")],
     package_dir={"onboard.simulators": "simulators"},
     package_data={"": ["py.typed", "*.pyi", "*.pxd", "profiles/*", "*.toml", "*.html", "*.css"]},
-    cmdclass={"build_ext": BuildInTurn},
+    cmdclass={"build_ext": BuildWithCore},
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("cext").glob("*.pyx"))],
         build_dir="build",

@@ -1,4 +1,4 @@
-"""What a sensor in flight does to a crop: calibration error, coarse counts, faults, or a camera's rendering."""
+"""What a sensor in flight does to a crop: calibration error, faults, or a camera's rendering."""
 
 import numpy as np
 from numpy.typing import NDArray
