@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from ._profile import Profile
     from ._result import Result
     from ._screener import Screener
+    from ._screening import screen, screen_many
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Profile", "Result", "Screener"]
+__all__ = ["InputError", "Profile", "Result", "Screener", "screen", "screen_many"]
 
 # Names load on first use, so that `onboard --help` does not wait for NumPy.
 _HOMES = {
@@ -18,6 +19,8 @@ _HOMES = {
     "Profile": "_profile",
     "Result": "_result",
     "Screener": "_screener",
+    "screen": "_screening",
+    "screen_many": "_screening",
 }
 _SUBMODULES = ("kernels", "segment", "simulators")
 

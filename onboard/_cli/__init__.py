@@ -20,6 +20,8 @@ from .._text import printable
 
 COMMANDS: dict[str, tuple[str, str]] = {
     # name: (a module here or a full dotted name, one-line help)
+    "screen": ("screen", "Find each scene's cloud cover; transmit or discard it."),
+    "evaluate": ("evaluate", "Score methods against labelled scenes."),
     "train": ("train", "Fit a profile to labelled scenes."),
 }
 

@@ -48,7 +48,7 @@ class Range(click.FloatRange):
 
 
 def _beta(ctx: click.Context, param: click.Parameter, value: str | None) -> float | str | None:
-    return value if value in (None, "local") else Range(min=0).convert(value, param, ctx)
+    return value if value in (None, "local") else Range(0, 3).convert(value, param, ctx)
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -151,7 +151,7 @@ engine_options = together(
     max_cover_option,
     decimate_option,
     click.option("--classes", type=click.IntRange(2, 16), metavar="K", help="Number of k-means classes."),
-    click.option("--exact", is_flag=True, help="Reread the input until k-means converges."),
+    click.option("--exact", is_flag=True, help="The k-means methods: reread the input until they converge."),
     click.option("--pfa", type=Range(0, 100), metavar="PERCENT", help="The false-alarm rate to aim for."),
     click.option(
         "--rule",
@@ -176,7 +176,7 @@ engine_options = together(
         metavar="VALUES",
         help="bayes: its variances, or its whole covariance matrix row by row.",
     ),
-    click.option("--sweeps", type=click.IntRange(min=0), metavar="N", help="Number of ICM smoothing sweeps."),
+    click.option("--sweeps", type=click.IntRange(0, 8), metavar="N", help="Number of ICM smoothing sweeps."),
     click.option(
         "--beta",
         callback=_beta,
@@ -185,7 +185,7 @@ engine_options = together(
     ),
     click.option(
         "--segment-lines",
-        type=click.IntRange(min=1),
+        type=click.IntRange(1, 65535),
         metavar="N",
         help="Cover is also given for each run of N mask lines.  [default: 64]",
     ),

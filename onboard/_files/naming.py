@@ -1,5 +1,6 @@
 """Which of a source's bands is which."""
 
+import re
 from collections.abc import Sequence
 
 from .._errors import InputError
@@ -11,9 +12,17 @@ from .source import Band
 _STAND_INS = {"lwir": ("lwir12", "lwir11"), "nir": ("nir08",)}
 
 
-def name_bands(bands: Sequence[Band], requested: dict[str, int | None], notes: list[str]) -> dict[str, int]:
-    """Return the index of each band on offer, by name: those requested, or else all that can be named."""
-    named = _requested(bands, requested) if requested else _known(bands) or _guessed(bands, notes)
+def name_bands(
+    bands: Sequence[Band], requested: dict[str, int | None], own_names: bool, notes: list[str]
+) -> dict[str, int]:
+    """Return the index of each band on offer, by name: those requested, or else all that can be named.
+
+    With `own_names`, a sensor's own names will do where no band has a common one.
+    """
+    if requested:
+        named = _requested(bands, requested)
+    else:
+        named = _known(bands) or (_own(bands) if own_names else {}) or _guessed(bands, notes)
     for name, stand_ins in _STAND_INS.items():
         stand_in = next((other for other in stand_ins if other in named), None)
         if stand_in and name not in named:
@@ -39,6 +48,15 @@ def _known(bands: Sequence[Band]) -> dict[str, int]:
         if name and not _is_alpha(band):
             named.setdefault(name, index)
     return named
+
+
+def _own(bands: Sequence[Band]) -> dict[str, int]:
+    named = {
+        band.name: index
+        for index, band in enumerate(bands)
+        if band.name and not re.search(r"(band|layer)[ _]?\d", band.name)
+    }
+    return named if len(named) == len(bands) > 1 else {}
 
 
 def _guessed(bands: Sequence[Band], notes: list[str]) -> dict[str, int]:

@@ -36,7 +36,7 @@ def naming(name: object) -> Iterator[None]:
 
 @contextmanager
 def open_raster(
-    scene: Any, options: ReadOptions | None = None, choose: Chooser | None = None
+    scene: Any, options: ReadOptions | None = None, choose: Chooser | None = None, own_names: bool = True
 ) -> Iterator[Raster]:
     """Open a path, a list of band files, an `Input`, a `Source` or an array. Errors in the block name it."""
     options = options or ReadOptions()
@@ -47,7 +47,7 @@ def open_raster(
     requested = options.requested_bands()
     band_count = None if any(requested.values()) else len(requested) or None
     with naming(name), _environment(scene), closing(open_source(scene, band_count)) as source:
-        yield Raster(name, source, options, choose)
+        yield Raster(name, source, options, choose, own_names)
 
 
 def _environment(scene: Any) -> AbstractContextManager[None]:

@@ -24,7 +24,7 @@ class Raster:
     """Errors do not name the scene: `open_raster` adds that. `notes` are warnings for the user."""
 
     def __init__(
-        self, name: str, source: Source, options: ReadOptions, choose: Chooser | None = None
+        self, name: str, source: Source, options: ReadOptions, choose: Chooser | None, own_names: bool
     ) -> None:
         source.check_limits()
         self.name, self.source = name, source
@@ -32,7 +32,7 @@ class Raster:
         self.georeference, self.files = source.georeference, source.files
         self.notes = list(source.notes)
         self.sun_elevation = source.sun_elevation if options.sun_elevation is None else options.sun_elevation
-        self._indexes = name_bands(source.bands, options.requested_bands(), self.notes)
+        self._indexes = name_bands(source.bands, options.requested_bands(), own_names, self.notes)
         self._alpha = alpha_index(source.bands, self._indexes)
         self._kept: tuple[list[int], Window] | None = None
 

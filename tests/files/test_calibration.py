@@ -83,6 +83,13 @@ def test_unnamed_bands_are_guessed_aloud_or_named_in_order():
         load(five, bands="green,red")
 
 
+def test_a_sensors_own_band_names_are_kept(tmp_path):
+    assert load(save(tmp_path / "a.tif", RGB[:2], names=["VIS006", "IR_016"]))[0].bands == (
+        "vis006",
+        "ir_016",
+    )
+
+
 def test_envi_wavelengths_and_scale_factor(tmp_path):
     save(tmp_path / "a.img", RGB.astype(np.uint16) * 40, "ENVI")
     with (tmp_path / "a.hdr").open("a") as header:

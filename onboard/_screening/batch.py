@@ -1,0 +1,133 @@
+"""Many scenes: where each one's outputs go, and the work that a process does for one."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._files import MASK_COLOURS, Input, InputGuard, Raster, unique_stems
+from .._files.atomic import PathLike, make_folder
+from .._files.writing import is_foreign_image, line_writer
+from .._result import Result
+from .preview import Thumbnail, write_preview
+from .run import MaskSink, Run
+from .settings import Settings
+from .stac import write_item
+
+_PREVIEW_SIDE = 1024
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Folders for a batch, or files for one scene."""
+
+    mask: Path | None = None
+    preview: Path | None = None
+    stac: Path | None = None
+
+    def folders(self) -> list[Path]:
+        return [path for path in (self.mask, self.preview, self.stac) if path]
+
+    def for_stem(self, stem: str) -> "Outputs":
+        return Outputs(
+            self.mask and self.mask / f"{stem}.tif",
+            self.preview and self.preview / f"{stem}.png",
+            self.stac and self.stac / f"{stem}.json",
+        )
+
+    def by_flag(self) -> dict[str, Path]:
+        paths = {"--masks": self.mask, "--preview": self.preview, "--stac": self.stac}
+        return {flag: path for flag, path in paths.items() if path}
+
+
+@dataclass(frozen=True)
+class Task:
+    scene: Input
+    settings: Settings
+    outputs: Outputs
+
+
+@dataclass(frozen=True)
+class Report:
+    record: dict[str, Any]
+    packet: bytes = b""
+
+
+def plan(
+    inputs: Sequence[Input], settings: Settings, folders: Outputs, searched: Sequence[PathLike]
+) -> list[Task]:
+    """Give each scene its own outputs, refusing the whole batch if one would replace an input."""
+    settings.check_profile()
+    tasks = [
+        Task(scene, settings, folders.for_stem(stem))
+        for scene, stem in zip(inputs, unique_stems(inputs), strict=True)
+    ]
+    if folders.folders():
+        guard = InputGuard(file for scene in inputs for file in scene.files)
+        roots = {Path(path).resolve() for path in searched if os.path.isdir(path)}
+        # The search passes over output folders, so a user's images in one are not among the inputs.
+        inside = {flag for flag, folder in folders.by_flag().items() if roots & set(folder.resolve().parents)}
+        for task in tasks:
+            for flag, path in task.outputs.by_flag().items():
+                guard.check(path, flag)
+                if flag in inside and path.exists() and is_foreign_image(path):
+                    InputGuard([path]).check(path, flag)
+    for folder in folders.folders():
+        make_folder(folder)
+    return tasks
+
+
+def screen_task(
+    task: Task, progress: Callable[[int, int | None], object] | None = None, source: Any = None
+) -> Report:
+    """Screen a scene, or `source` in its place. `progress` is told the lines read, and of how many."""
+    name = task.scene.name
+    try:
+        with task.settings.open(source or task.scene) as raster:
+            result = _screen_raster(raster, task, progress)
+    except InputError as error:
+        return Report({"scene": name, "error": str(error)})
+    except OSError as error:
+        return Report({"scene": name, "error": f"{name}: {error.strerror or error}"})
+    except MemoryError:
+        return Report({"scene": name, "error": f"{name}: there is not enough memory to read it"})
+    written = {key: os.fspath(path) for key, path in vars(task.outputs).items() if path}
+    return Report({"scene": name, **result.as_dict(), **written, "warnings": raster.notes}, result.packet)
+
+
+def _screen_raster(
+    raster: Raster, task: Task, progress: Callable[[int, int | None], object] | None
+) -> Result:
+    outputs, decimate = task.outputs, task.settings.decimate
+    for flag, path in outputs.by_flag().items():
+        InputGuard(raster.files).check(path, flag)  # only an open file tells all that it is made of
+    run = Run(raster, task.settings)
+    picture, small_mask = Thumbnail(_PREVIEW_SIDE, decimate), Thumbnail(_PREVIEW_SIDE)
+    lines_read = 0
+
+    def on_window(pixels: NDArray[Any]) -> None:
+        nonlocal lines_read
+        lines_read += pixels.shape[1]
+        if outputs.preview:
+            picture.add(pixels)
+        if progress:
+            progress(lines_read, raster.height)
+
+    with ExitStack() as stack:
+        sinks: list[MaskSink] = [small_mask.add] if outputs.preview else []
+        if outputs.mask:
+            place = raster.georeference.decimated(decimate)
+            writer = line_writer(outputs.mask, run.mask_width, run.mask_height, place, colours=MASK_COLOURS)
+            sinks.append(stack.enter_context(writer))
+        result = run.stream(*sinks, on_window=on_window)
+    if outputs.preview:
+        write_preview(outputs.preview, raster, picture.array(), small_mask.array())
+    if outputs.stac:
+        assets = {"mask": outputs.mask, "preview": outputs.preview}
+        write_item(outputs.stac, raster, result, {key: path for key, path in assets.items() if path})
+    return result

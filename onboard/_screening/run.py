@@ -1,0 +1,71 @@
+"""One scene through the engine."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._files import Raster
+from .._result import Result
+from .._screener import Screener
+from .._settings import MAX_DECIMATE
+from .settings import Settings
+
+MaskSink = Callable[[NDArray[np.uint8]], object]
+WindowSink = Callable[[NDArray[Any]], object]
+
+PROFILE_METRES = 120
+
+
+class Run:
+    """An engine set up for a raster."""
+
+    def __init__(self, raster: Raster, settings: Settings) -> None:
+        self._raster, self._settings = raster, settings
+        self._screener = Screener(
+            raster.width,
+            bands=raster.bands,
+            dtype=raster.dtype,
+            scale=raster.scale,
+            offset=raster.offset,
+            sun_elevation=raster.sun_elevation,
+            bits=raster.bits or settings.reading.bits,
+            **settings.engine,
+        )
+        self.mask_width = self._screener.mask_width
+        self.mask_height = None if raster.height is None else -(-raster.height // settings.decimate)
+        self._advise_on_resolution()
+
+    def _advise_on_resolution(self) -> None:
+        metres, decimate = self._raster.georeference.pixel_metres(), self._settings.decimate
+        if not metres or self._screener.profile is None or self._settings.has_own_profile:
+            return
+        finding = f"its pixels are {round(metres, 1 if metres < 100 else 0):g} m and the built-in profiles were fitted at {PROFILE_METRES} m"
+        factor = min(round(PROFILE_METRES / metres), MAX_DECIMATE)
+        if factor >= 2 * decimate:
+            self._raster.notes.append(f"{finding}; --decimate {factor} would suit them better")
+        elif metres >= 4 * PROFILE_METRES:
+            self._raster.notes.append(f"{finding}; expect small clouds to be missed")
+
+    def stream(self, *mask_sinks: MaskSink, on_window: WindowSink | None = None) -> Result:
+        """Screen the raster, handing each run of mask lines to the sinks as it is ready."""
+        if self._settings.exact:
+            self._screener.converge(self._raster.windows)
+        for pixels, valid in self._raster.windows():
+            if on_window:
+                on_window(pixels)
+            lines = self._screener.push(pixels, valid)
+            for sink in mask_sinks:
+                sink(lines)
+        result = self._screener.finish()
+        for sink in mask_sinks:
+            sink(result.mask)
+        return result
+
+    def whole(self, on_window: WindowSink | None = None) -> Result:
+        """Screen the raster, and return a result that holds the whole mask."""
+        parts: list[NDArray[np.uint8]] = []
+        result = self.stream(parts.append, on_window=on_window)
+        return replace(result, mask=np.concatenate(parts))
