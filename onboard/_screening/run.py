@@ -42,7 +42,8 @@ class Run:
         metres, decimate = self._raster.georeference.pixel_metres(), self._settings.decimate
         if not metres or self._screener.profile is None or self._settings.has_own_profile:
             return
-        finding = f"its pixels are {round(metres, 1 if metres < 100 else 0):g} m and the built-in profiles were fitted at {PROFILE_METRES} m"
+        shown = round(metres, 1 if metres < 100 else 0)
+        finding = f"its pixels are {shown:g} m and the built-in profiles were fitted at {PROFILE_METRES} m"
         factor = min(round(PROFILE_METRES / metres), MAX_DECIMATE)
         if factor >= 2 * decimate:
             self._raster.notes.append(f"{finding}; --decimate {factor} would suit them better")
