@@ -1,5 +1,6 @@
 """Builds the Cython modules and maps the source folders into the one `onboard` package."""
 
+import os
 import sysconfig
 from pathlib import Path
 
@@ -32,6 +33,10 @@ def extension(source: Path) -> Extension:
 
 
 class BuildWithCore(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
     def build_extension(self, ext: Extension) -> None:
         module = ext.name.rpartition(".")[2]
         if module in FLIGHT_FLAGS:
@@ -44,10 +49,17 @@ class BuildWithCore(build_ext):
 
 
 setup(
-    packages=[*find_packages(include=["onboard*"]), "onboard.simulators"]
-    + [f"onboard.simulators.{name}" for name in find_packages("simulators")],
-    package_dir={"onboard.simulators": "simulators"},
-    package_data={"": ["py.typed", "*.pyi", "*.pxd", "profiles/*", "*.toml", "*.html", "*.css"]},
+    packages=[
+        *find_packages(include=["onboard*"]),
+        *(f"onboard.{name}" for name in find_packages(include=["simulators*"])),
+        "onboard._core",
+    ],
+    package_dir={"onboard.simulators": "simulators", "onboard._core": str(CORE)},
+    package_data={
+        "": ["py.typed", "*.pyi", "*.pxd", "profiles/*", "**/*.toml", "**/*.html", "**/*.css"],
+        "onboard._core": ["*.c", "*.h"],
+    },
+    include_package_data=False,
     cmdclass={"build_ext": BuildWithCore},
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("cext").glob("*.pyx"))],

@@ -8,17 +8,24 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-def folder_named_by(variable):
+def pytest_addoption(parser):
+    parser.addoption("--require-data", action="store_true", help="fail the real-data tests that would skip")
+
+
+def folder_named_by(variable, request):
     if not os.environ.get(variable):
-        pytest.skip(f"needs real data: set {variable} to its folder")
-    return Path(os.environ[variable])
+        stop = pytest.fail if request.config.getoption("require_data") else pytest.skip
+        stop(f"needs real data: set {variable} to its folder")
+    folder = Path(os.environ[variable]).resolve()
+    assert folder.is_dir(), f"{variable} names {folder}, which is no folder"
+    return folder
 
 
 @pytest.fixture(scope="session")
-def quicklooks():
-    return folder_named_by("ONBOARD_QUICKLOOKS")
+def quicklooks(request):
+    return folder_named_by("ONBOARD_QUICKLOOKS", request)
 
 
 @pytest.fixture(scope="session")
-def samples():
-    return folder_named_by("ONBOARD_SAMPLES")
+def samples(request):
+    return folder_named_by("ONBOARD_SAMPLES", request)
