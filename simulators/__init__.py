@@ -1,6 +1,33 @@
 """Simulators of scenes, sensor, orbit and downlink."""
 
-from ._generator import generate_scene
-from ._gibbs import potts_field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["generate_scene", "potts_field"]
+if TYPE_CHECKING:
+    from ._generator import generate_scene
+    from ._gibbs import potts_field
+    from ._mission import simulate
+    from ._outcome import Outcome
+    from ._policies import Image, Policy
+
+__all__ = ["Image", "Outcome", "Policy", "generate_scene", "potts_field", "simulate"]
+
+# Names load on first use, so that `onboard simulate --help` does not wait for SciPy.
+_HOMES = {
+    "Image": "_policies",
+    "Outcome": "_outcome",
+    "Policy": "_policies",
+    "generate_scene": "_generator",
+    "potts_field": "_gibbs",
+    "simulate": "_mission",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
