@@ -18,6 +18,8 @@ def with_faults(scene: Scene, faults: Faults, seed: int, index: int, age: float)
 
     `age` runs from 0 to 1 over the mission.
     """
+    if not faults.switched_on():
+        return scene
     pixels = scene.pixels.copy()
     scale, offset = list(scene.scale or ()), list(scene.offset or [0.0] * len(pixels))
     full_scale = _full_scale(scene)

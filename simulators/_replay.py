@@ -66,28 +66,23 @@ class Instrument:
     seed: int = 0
 
     def observe(self, shot: Shot) -> Screened:
+        """The record of a shot, with what each fault does to it."""
         notes: list[str] = []
         scene = shot.source.load(notes)
-        cases = {"none": Faults()} | {
-            name: Faults(**{name: n}) for name, n in self.faults.switched_on().items()
-        }
-        if len(cases) > 2:
-            cases["all"] = self.faults
+        alone = {name: Faults(**{name: amount}) for name, amount in self.faults.switched_on().items()}
+        cases = {"none": Faults(), **alone} | ({"all": self.faults} if len(alone) > 1 else {})
         under = {}
         for name, faults in cases.items():
-            screened = self._screen(self._sensed(scene, faults, shot))[0]
+            screened = self.screen(with_faults(scene, faults, self.seed, shot.index, shot.age))[0]
             under[name] = screened.decision, screened.cover
-        return replace(screened, notes=tuple(notes), under=under if len(cases) > 1 else {})
+        return replace(screened, notes=tuple(notes), under=under if alone else {})
 
-    def look_again(self, shot: Shot) -> tuple[Scene, NDArray[np.uint8]]:
-        """The scene as the engine saw it, and the engine's mask."""
-        scene = self._sensed(shot.source.load([]), self.faults, shot)
-        return scene, self._screen(scene)[1]
+    def sensed(self, shot: Shot) -> Scene:
+        """The scene as the engine gets it."""
+        return with_faults(shot.source.load([]), self.faults, self.seed, shot.index, shot.age)
 
-    def _sensed(self, scene: Scene, faults: Faults, shot: Shot) -> Scene:
-        return with_faults(scene, faults, self.seed, shot.index, shot.age) if faults.switched_on() else scene
-
-    def _screen(self, scene: Scene) -> tuple[Screened, NDArray[np.uint8]]:
+    def screen(self, scene: Scene) -> tuple[Screened, NDArray[np.uint8]]:
+        """The record of a scene as it is, and its mask."""
         _, height, width = scene.pixels.shape
         screener = Screener(
             width,

@@ -56,7 +56,8 @@ def gallery_choice(images: list[Record]) -> list[Record]:
 
 
 def _card(flight: Flight, image: Record) -> Record:
-    scene, mask = flight.instrument.look_again(flight.shots[image["index"]])
+    scene = flight.instrument.sensed(flight.shots[image["index"]])
+    mask = flight.instrument.screen(scene)[1]
     pictures = {
         "quicklook": _data_uri(encoded(quicklook(scene), "jpeg"), "jpeg"),
         "mask": _data_uri(encoded(coloured(mask), "png"), "png"),

@@ -57,8 +57,8 @@ def load_scenario(source: ScenarioSource, warnings: list[str]) -> Scenario:
 
 def _scenario(given: Mapping[str, Any], origin: str, text: str) -> Scenario:
     try:
-        version = given.get("version", VERSION)
-        if isinstance(version, int) and version > VERSION:
+        version = str(given.get("version", VERSION))
+        if version.isdecimal() and float(version) > VERSION:
             raise _Mistake(
                 ("version",), f"is {version}, and this release reads up to {VERSION}: upgrade onboard"
             )
@@ -159,7 +159,11 @@ def _read_text(path: Path, warnings: list[str]) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         # Only names and comments can hold such bytes, so a wrong guess changes no figure.
-        text = data.decode("cp1252", "replace")
+        text = re.sub(
+            "[\udc80-\udcff]",
+            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"),
+            data.decode("utf-8", "surrogateescape"),
+        )
         warnings.append(f"{path} is not UTF-8, and was read as Windows-1252; check its accented names")
     if len(data) > _LARGEST_FILE or "\0" in text:
         raise InputError(f"{path}: is not a scenario in TOML; to replay images, give --scenes FOLDER")

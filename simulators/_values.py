@@ -1,7 +1,6 @@
 """Readers of a scenario's single values. Each returns the value in base units, or raises InputError."""
 
 import difflib
-import math
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
@@ -70,7 +69,9 @@ class Whole:
     high: int
 
     def __call__(self, value: object) -> int:
-        if isinstance(value, float) and math.isfinite(value) and value.is_integer():
+        if (isinstance(value, float) and value.is_integer()) or (
+            isinstance(value, str) and re.fullmatch(r"\s*\d{1,19}\s*", value)
+        ):
             value = int(value)
         if (
             isinstance(value, bool)
@@ -101,7 +102,7 @@ def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"must be text in quotes, not {value!r}")
     tidy = " ".join(unicodedata.normalize("NFC", value).split())
-    if not tidy.isprintable():
+    if any(unicodedata.category(character) == "Cc" for character in tidy):
         raise InputError(f"holds a character that cannot be printed: {value!r}")
     return tidy
 
