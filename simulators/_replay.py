@@ -7,10 +7,10 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from onboard._screener import Screener
 
 from onboard._result import CLOUD, NO_DATA
 from onboard._scene import Scene
+from onboard._screener import Screener
 
 from ._faults import with_faults
 from ._scenario import Faults

@@ -10,9 +10,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from onboard._profile import BUILT_IN
-
 from onboard._errors import InputError
+from onboard._profile import BUILT_IN
 from onboard._text import printable
 
 from ._scenario import VERSION, Scenario, Station

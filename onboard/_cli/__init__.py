@@ -22,6 +22,10 @@ COMMANDS: dict[str, tuple[str, str]] = {
     # name: (a module here or a full dotted name, one-line help)
     "screen": ("screen", "Find each scene's cloud cover; transmit or discard it."),
     "evaluate": ("evaluate", "Score methods against labelled scenes."),
+    "simulate": (
+        "onboard.simulators._command",
+        "Fly a mission: how many more usable images reach the ground?",
+    ),
     "train": ("train", "Fit a profile to labelled scenes."),
 }
 

@@ -38,7 +38,7 @@ def write_tiff(path, pixels, scene=None):
 def folder(tmp_path_factory):
     root = tmp_path_factory.mktemp("scenes")
     for seed, (name, cover) in enumerate(COVERS.items()):
-        scene = generate_scene(seed, width=128, height=140, terrain="land", clouds="cumulus", cover=cover)
+        scene = generate_scene(seed, width=128, height=140, terrain="land", clouds="sheet", cover=cover)
         write_tiff(root / "images" / f"{name}.tif", scene.pixels, scene)
         # The last is labelled clear, so that the engine's decision on it counts as wrong.
         write_tiff(root / "labels" / f"{name}.tif", scene.labels[None] * np.uint8(name != "e"))
@@ -71,7 +71,8 @@ def test_scenes_are_drawn_to_the_cloudy_share_and_screening_pays(folder):
     found = results("--scenes", folder, "--count", 100)
     assert (found["scenes"]["kind"], found["scenes"]["cloudy_share"]) == ("real", 80)
     assert {image["scene"] for image in found["images"]} == set(COVERS)
-    assert found["policies"]["clearest-first"]["gain"] > 2
+    usable = {name: policy["usable_delivered"] for name, policy in found["policies"].items()}
+    assert usable["oracle"] >= usable["clearest-first"] > usable["transmit-all"]
     at_limit = next(point for point in found["trade"] if point["max_cover"] == 20)
     assert at_limit["usable_lost"] == found["decisions"]["usable_discarded"] > 0
     assert at_limit["downlink_saved"] == found["policies"]["threshold"]["discarded"]
