@@ -39,27 +39,24 @@ def _depth(field: Field, cover: float, growth: float, fringe: float) -> Field:
     return CLOUD_DEPTH * np.exp(np.minimum(excess, 0) / fringe) + growth * inside * (0.6 + inside)
 
 
-def _levelled(depth: Field, deepest: float) -> Field:
-    return depth / (1 + np.maximum(depth - CLOUD_DEPTH, 0) / deepest)
-
-
 def _cumulus(textures: Textures, cover: float) -> Clouds:
+    """Crowded, it spreads into stratocumulus: wider, shallower and flatter cells."""
     size = textures.uniform(14, 34) * (1 + 2 * cover**2)
     streets, wind = textures.uniform(1, 1.4), textures.uniform(0, np.pi)
     cells = textures.fractal(size, 1.9, smallest=1.5, stretch=streets, angle=wind)
     towers = textures.creased(11, 2)
     field = cells + textures.uniform(0.4, 1.0) * textures.fractal(350, 1.9) + (0.24 - 0.12 * cover) * towers
-    depth = _depth(field, cover, textures.uniform(3, 7), fringe=0.1)
-    # Crowded cumulus spreads out under the inversion, and its tops flatten.
-    depth = _levelled(depth, 60 - 42 * cover)
-    return Clouds(depth, (0.2 - 0.13 * cover) * field, textures.uniform(0.8, 2.0), textures.uniform(0.62, 0.85))
+    depth = _depth(field, cover, textures.uniform(3, 7) * (1 - 0.9 * cover**2), fringe=0.1)
+    return Clouds(
+        depth, (0.2 - 0.08 * cover) * field, textures.uniform(0.8, 2.0), textures.uniform(0.62, 0.85)
+    )
 
 
 def _sheet(textures: Textures, cover: float) -> Clouds:
     field = textures.fractal(500, 1.75, stretch=textures.uniform(1, 1.8), angle=textures.uniform(0, np.pi))
     cells = textures.creased(textures.uniform(16, 36), 2)
     depth = _depth(field + 0.13 * cells, cover, textures.uniform(5, 10), fringe=0.1)
-    depth = _levelled(depth, textures.uniform(18, 50))
+    depth /= 1 + np.maximum(depth - CLOUD_DEPTH, 0) / textures.uniform(18, 50)
     relief = textures.uniform(0.04, 0.1) * cells + 0.2 * field
     return Clouds(depth, relief, textures.uniform(1.5, 3.5), textures.uniform(0.5, 0.8))
 

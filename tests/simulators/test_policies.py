@@ -106,7 +106,7 @@ def test_clear_segments_sends_only_the_clear_runs():
 
 @pytest.mark.parametrize("name", ["threshold", "clearest-first", "clear-segments"])
 def test_an_image_in_doubt_goes_down_before_a_cloudy_one(name):
-    images = [image(0, 0, [40]), image(1, 1, [100], reason="sensor_fault")]
+    images = [image(0, 0, [40]), image(1, 1, [100], reason="fault")]
     assert fly(POLICIES[name], images, [(5, 15)], rate=10, capacity=200).entries[1].fate == "delivered"
 
 
