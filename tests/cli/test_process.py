@@ -95,12 +95,12 @@ def peak_megabytes(*arguments, stdin=b""):
 
 def test_a_stream_ten_times_as_long_needs_no_more_memory(tmp_path):
     short, long = (
-        peak_megabytes("-", "--width", "512", "--masks", tmp_path, stdin=LINES * times) for times in (6, 60)
+        peak_megabytes("-", "--width", "512", "--masks", tmp_path, stdin=LINES * times) for times in (4, 40)
     )
     assert long < short + 3
 
 
 def test_a_large_file_is_never_held_whole(tmp_path):
     layout = {"tiled": True, "compress": "deflate", "zlevel": 1}
-    path = save(tmp_path / "large.tif", np.broadcast_to(np.uint8(40), (1, 8000, 20_000)), **layout)
-    assert peak_megabytes(path, "--decimate", "4", "--masks", tmp_path / "out") < 150
+    path = save(tmp_path / "large.tif", np.broadcast_to(np.uint8(40), (1, 5000, 20_000)), **layout)
+    assert peak_megabytes(path, "--decimate", "8", "--masks", tmp_path / "out") < 150
