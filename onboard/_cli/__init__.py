@@ -27,6 +27,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
         "Fly a mission: how many more usable images reach the ground?",
     ),
     "train": ("train", "Fit a profile to labelled scenes."),
+    "segment": ("segment", "Split one scene into classes, with no training."),
 }
 
 # As a shell reports a process that the signal ended.

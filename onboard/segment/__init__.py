@@ -4,16 +4,14 @@ These run on the ground, on a whole scene in memory. See docs/segmentation.md.
 """
 
 from ._beta import estimate_beta, estimate_beta_map
-from ._clouds import Agreement, agreement, best_cut, cloud_mask, cloudy_segments
+from ._clouds import best_cut, cloud_mask, cloudy_segments
 from ._components import Components, principal_components
 from ._methods import gmm, inhomogeneous, potts
 from ._segmentation import Segmentation
 
 __all__ = [
-    "Agreement",
     "Components",
     "Segmentation",
-    "agreement",
     "best_cut",
     "cloud_mask",
     "cloudy_segments",

@@ -1,7 +1,6 @@
 """From segments to a cloud mask."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,16 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError
 from .._result import CLEAR, CLOUD, NO_DATA, SNOW
 from ._input import as_labels, line_blocks
-
-
-class Agreement(NamedTuple):
-    """Barreto's table 2, in per cent. None where there is no cloud to take a share of."""
-
-    recovered: float | None
-    """Of the reference's cloud; as is `lost`."""
-    lost: float | None
-    false_alarms: float | None
-    """Of the mask's cloud."""
 
 
 def _clear_and_cloud(labels: ArrayLike, mask: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -65,15 +54,3 @@ def cloudy_segments(labels: ArrayLike, mask: ArrayLike) -> list[int]:
     """Return the segments of which a mask, such as `onboard.screen`'s, calls more than half cloud."""
     clear, cloud = _clear_and_cloud(labels, mask)
     return np.flatnonzero(cloud > clear).tolist()
-
-
-def agreement(mask: ArrayLike, reference: ArrayLike) -> Agreement:
-    """Compare two masks where both have data."""
-    clear, cloud = _clear_and_cloud(np.where(np.equal(mask, SNOW), CLEAR, mask), reference)
-    hits, false = (int(counts[CLOUD : CLOUD + 1].sum()) for counts in (cloud, clear))
-    truth = int(cloud.sum())
-    return Agreement(
-        recovered=100 * hits / truth if truth else None,
-        lost=100 * (truth - hits) / truth if truth else None,
-        false_alarms=100 * false / (hits + false) if hits + false else None,
-    )

@@ -1,4 +1,4 @@
-"""Gaussian classes. Each is held as its moments, the sum of [1, x] [1, x]^T; only the lower triangle counts."""
+"""Gaussian classes. Each is held as its moments, the sum of [1, x] [1, x]^T, read from the lower triangle."""
 
 from typing import NamedTuple
 
