@@ -11,8 +11,20 @@ Pixels are gathered in blocks, and each loop runs along a block, so that the com
 from libc.float cimport FLT_MAX
 from libc.math cimport M_LN2, M_LOG2E, logf
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memset
 
 import numpy as np
+
+cdef extern from *:
+    """
+    /* Where the toolchain can, it also builds `relabel` for AVX2 and the loader picks. The bits are the same. */
+    #include <stdint.h>
+    #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+    __attribute__((target_clones("avx2", "default"), flatten)) static Py_ssize_t onboard_relabel(
+        uint8_t*, Py_ssize_t, const float*, const float*, Py_ssize_t, Py_ssize_t, Py_ssize_t, const float*,
+        const float*);
+    #endif
+    """
 
 cdef enum:
     BLOCK = 256
@@ -104,7 +116,7 @@ cdef inline float better(float best, float score, uint32_t label) noexcept nogil
     return best if best > tagged.score else tagged.score
 
 
-cdef Py_ssize_t relabel(
+cdef Py_ssize_t relabel "onboard_relabel"(
     uint8_t* centre, Py_ssize_t stride, const float* x, const float* beta, Py_ssize_t n,
     Py_ssize_t bands, Py_ssize_t classes, const float* whiteners, const float* constants,
 ) noexcept nogil:
@@ -115,10 +127,16 @@ cdef Py_ssize_t relabel(
     cdef float weight[BLOCK]
     cdef float best[BLOCK]
     cdef float offset, factor, constant, z
-    cdef Py_ssize_t i, k
+    cdef Py_ssize_t i, k, pixels = n
+    if n < BLOCK:
+        memset(&near, 0, sizeof(near))
+        memset(weight, 0, sizeof(weight))
     gather(centre, stride, 2, n, &near)
     for i in range(n):
-        weight[i], best[i] = beta[2 * i], -FLT_MAX
+        weight[i] = beta[2 * i]
+    n = (n + 31) & ~31  # a few pixels too many cost less than a scalar tail on every loop
+    for i in range(n):
+        best[i] = -FLT_MAX
     for k in range(classes):
         for i in range(n):
             alike[i] = count(&near, i, k)
@@ -131,7 +149,7 @@ cdef Py_ssize_t relabel(
             log_density(x, BLOCK, n, bands, whiteners + k * bands * (bands + 1), constants[k], density)
             for i in range(n):
                 best[i] = better(best[i], density[i] + weight[i] * alike[i], k)
-    return store(centre, best, n)
+    return store(centre, best, pixels)
 
 
 cdef inline Py_ssize_t store(uint8_t* centre, const float* best, Py_ssize_t n) noexcept nogil:
@@ -179,7 +197,7 @@ def sweep(
     check_frame(values, framed)
     check_model(values, whiteners, constants, beta)
     cdef Py_ssize_t bands = values.shape[0], height = values.shape[1], width = values.shape[2]
-    cdef float[:, ::1] x = np.empty((bands, BLOCK), np.float32)
+    cdef float[:, ::1] x = np.zeros((bands, BLOCK), np.float32)
     cdef Py_ssize_t turn, line, phase, block, start, n, a, i, changes = 0
     cdef const float* source
     with nogil:
