@@ -12,6 +12,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from onboard.simulators import potts_field
 from scipy.ndimage import convolve
 from scipy.special import logsumexp
 from sklearn.mixture import GaussianMixture
@@ -22,7 +23,6 @@ from onboard._cli.progress import track
 from onboard._evaluation import score, total
 from onboard._evaluation.tables import layout
 from onboard._files import find_labelled, load_labelled
-from onboard.simulators import potts_field
 
 SIDE, CLASSES, SWEEPS, SEEDS = 256, 4, 10, 10
 RAMP = np.linspace(0.3, 2.3, SIDE)

@@ -12,6 +12,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from onboard.simulators import generate_scene
 from sklearn.mixture import GaussianMixture
 from threadpoolctl import threadpool_limits
 
@@ -22,7 +23,6 @@ from onboard._files import find_labelled, load_labelled
 from onboard.segment._field import Field
 from onboard.segment._gaussians import classify, densities
 from onboard.segment._kmeans import kmeans
-from onboard.simulators import generate_scene
 
 SIDE = 500
 SIZES = ((414, 256), (828, 512), (1656, 1024), (3313, 2048))

@@ -17,7 +17,7 @@ import numpy as np
 
 cdef extern from *:
     """
-    /* Where the toolchain can, it also builds `relabel` for AVX2 and the loader picks. The bits are the same. */
+    /* GCC also builds `relabel` for AVX2, and the loader picks one. The bits are the same. */
     #include <stdint.h>
     #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
     __attribute__((target_clones("avx2", "default"), flatten)) static Py_ssize_t onboard_relabel(
