@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import onboard
-
 from .._errors import InputError
 from .._files import (
     Georeference,
@@ -17,7 +15,6 @@ from .._files import (
     Labelled,
     ReadOptions,
     decimate_labels,
-    load_scene,
     open_raster,
     read_labels,
 )
@@ -27,6 +24,8 @@ from .._files.opening import naming, open_file
 from .._files.options import COMMON_NAMES
 from .._files.source import Source
 from .._files.validity import Validity
+from .._screening.run import Run
+from .._screening.settings import Settings
 
 MOST_SAMPLES = 2**29
 MASK_CODES = "clear=0,cloud=1,snow=2,nodata=255"
@@ -48,7 +47,7 @@ class Image:
 
 def _band_indexes(source: Source, options: ReadOptions) -> dict[str, int]:
     """Screening leaves out bands that it cannot name. A new sensor's are all wanted here."""
-    named = name_bands(source.bands, options.requested_bands(), [])
+    named = name_bands(source.bands, options.requested_bands(), own_names=True, notes=[])
     if options.bands is not None or any(band.name in COMMON_NAMES for band in source.bands):
         return named
     alpha = alpha_index(source.bands, named)
@@ -120,17 +119,8 @@ def profile_mask(
     image: Image, options: ReadOptions, profile: str | None, notes: list[str]
 ) -> NDArray[np.uint8]:
     """Screen the scene as `onboard screen` would, calibration and all."""
-    scene = load_scene(image.scene, options, notes)
-    with naming(image.scene.name):
-        screener = onboard.Screener(
-            scene.pixels.shape[2],
-            bands=scene.bands,
-            dtype=scene.pixels.dtype,
-            scale=scene.scale,
-            offset=scene.offset,
-            sun_elevation=scene.sun_elevation,
-            bits=scene.bits,
-            decimate=image.decimate,
-            profile=profile,
-        )
-        return np.concatenate([screener.push(scene.pixels, scene.valid), screener.finish().mask])
+    settings = Settings.of(vars(options) | {"decimate": image.decimate, "profile": profile})
+    with settings.open(image.scene) as raster:
+        mask = Run(raster, settings).whole().mask
+    notes += raster.notes
+    return mask

@@ -7,6 +7,7 @@ from onboard.simulators import generate_scene
 from potts_oracle import as_counts, noisy_field
 from rasters import UTM, opened, read, save
 
+from onboard import screen, segment
 from onboard._cli import main
 
 TRUTH, IMAGE = noisy_field(noise=0.15)
@@ -94,6 +95,8 @@ def test_the_profile_names_the_segments(tmp_path, decimate):
     options = f"--sun-elevation {made.sun_elevation} --decimate {decimate}"
     cloud = record(f"sea.tif --classes 5 --mask mask.tif -o out.tif {options}")["cloud"]
     assert (cloud["rule"], cloud["sees_truth"]) == ("profile", False)
+    screened = screen("sea.tif", sun_elevation=made.sun_elevation, decimate=decimate).mask
+    assert cloud["segments"] == segment.cloudy_segments(read("out.tif"), screened)
     assert 4 in cloud["segments"] and 0 not in cloud["segments"]
     assert np.array_equal(read("mask.tif"), np.isin(read("out.tif"), cloud["segments"]))
 
