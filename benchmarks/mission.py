@@ -13,13 +13,15 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 from onboard.simulators import simulate
 from onboard.simulators._faults import with_faults
-from onboard.simulators._replay import Instrument
 from onboard.simulators._scenario import Faults
 
 from onboard._files import ReadOptions, find_labelled, load_labelled
+from onboard._result import CLOUD, NO_DATA
 from onboard._scene import Scene
+from onboard._training import screen_scene
 
 DOC = Path(__file__).parent.parent / "docs" / "simulator.md"
 PROFILE_BANDS = {
@@ -37,6 +39,7 @@ FAULTS = {
     "gain +15 %": Faults(gain_drift=0.15),
     "gain -15 %": Faults(gain_drift=-0.15),
     "saturation at 30 %": Faults(saturation=0.3),
+    "saturation at 50 %": Faults(saturation=0.5),
     "dead detectors 2 %": Faults(dead_detectors=0.02),
     "hot detectors 2 %": Faults(hot_detectors=0.02),
     "striping 3 %": Faults(striping=0.03),
@@ -74,9 +77,15 @@ def fault_table(folder: Path) -> str:
 
 def wrong_decisions(profile: str, faults: Faults, scenes: list[Scene]) -> str:
     sensed = (with_faults(scene, faults, seed=1, index=n, age=1.0) for n, scene in enumerate(scenes))
-    records = [Instrument({"profile": profile}).screen(scene)[0] for scene in sensed]
-    cases = [((record.true_cover or 0) <= USABLE_COVER, record.decision) for record in records]
+    decisions = [screen_scene(scene, profile=profile).decision for scene in sensed]
+    cases = list(zip(map(is_usable, scenes), decisions, strict=True))
     return f"{cases.count((True, 'discard'))} / {cases.count((False, 'transmit'))}"
+
+
+def is_usable(scene: Scene) -> bool:
+    return 100 * np.count_nonzero(scene.labels == CLOUD) <= USABLE_COVER * np.count_nonzero(
+        scene.labels != NO_DATA
+    )
 
 
 def scale_table(folder: Path) -> str:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,16 @@ import numpy as np
 from onboard._errors import InputError
 from onboard._files import LabelOptions, ReadOptions, find_labelled
 from onboard._parallel import ordered_map
+from onboard._profile import Profile, select_bands
 
 from ._generator import band_names
+from ._ground import GENERATED_BANDS
 from ._orbit import Acquisition, Pass, Track, contact_windows
 from ._outcome import Outcome
 from ._policies import Image, Policy, with_built_in
 from ._replay import Instrument, SceneSource, Screened, Shot
 from ._results import Flight
-from ._scenario import Scenario
+from ._scenario import Scenario, Scenes
 from ._scenario_file import ScenarioSource, load_scenario
 from ._spacecraft import fly
 from ._supply import Archive, Mapper, Stored, generated, notes_of
@@ -34,8 +37,11 @@ class Folder:
 
     @classmethod
     def find(cls, path: Path, reading: ReadOptions, labels: LabelOptions, each_once: bool) -> "Folder":
+        # Absolute, because a cluster's workers start in folders of their own.
         return cls(
-            path, [Stored(pair, reading) for pair in find_labelled(path, labels, required=False)], each_once
+            path,
+            [Stored(pair, reading) for pair in find_labelled(path.absolute(), labels, required=False)],
+            each_once,
         )
 
 
@@ -107,57 +113,55 @@ def run(
 ) -> Outcome:
     policies = with_built_in(own_policies)
     settings = asdict(scenario.screening) | engine_options
+    if isinstance(settings["profile"], str | os.PathLike):
+        settings["profile"] = Profile.load(settings["profile"])
     instrument = Instrument(settings, scenario.faults, scenario.seed)
-    timing_rng, scene_rng = np.random.default_rng(scenario.seed).spawn(2)
     track = Track(scenario)
     passes = track.passes(scenario.stations)
     warnings += _cautions(scenario, track, passes)
-
-    def acquire(count: int) -> list[Acquisition]:
-        return track.acquisitions(
-            count, scenario.image.seconds, scenario.acquisitions.min_sun_elevation, timing_rng
-        )
-
-    count, failures = scenario.acquisitions.count, []
-    sources: Sequence[SceneSource]
-    records: Sequence[Screened] = ()
-    if folder is None:
-        acquisitions = acquire(count)
-        sources = generated(scenario.scenes, acquisitions, scene_rng)
-    else:
-        archive = Archive(folder.path, folder.scenes, instrument, spread, warnings)
-        drawn = archive.each_once() if folder.each_once else archive.draw(scenario.scenes, count, scene_rng)
-        sources, records = zip(*drawn, strict=True)
-        acquisitions, failures = acquire(len(drawn)), sorted(archive.failures)
-    shots = [Shot(sources[n], n, taken.time / scenario.duration) for n, taken in enumerate(acquisitions)]
+    failures: list[str] = []
+    archive = None
+    if folder:
+        choose = partial(select_bands, method=settings["method"], profile=settings["profile"])
+        stored = [replace(scene, choose=choose) for scene in folder.scenes]
+        archive = Archive(folder.path, stored, folder.each_once, instrument, spread, warnings, failures)
+    taken, shots, records = _acquire(scenario, track, archive, settings["profile"])
     if not records or scenario.faults.switched_on():
         records = list(spread(instrument.observe, shots))
 
     images = [
-        _image(n, taken, records[n], scenario, settings["max_cover"]) for n, taken in enumerate(acquisitions)
+        _image(n, taken[n], record, scenario, settings["max_cover"]) for n, record in enumerate(records)
     ]
-    if folder and all(image.usable is None for image in images):
+    path = folder.path if folder else None
+    if all(image.usable is None for image in images):
         del policies["oracle"]
-        warnings.append(
-            f"{folder.path} has no labels: nothing is scored, and scenes.cloudy_share is not applied"
-        )
+        warnings.append(f"{path} has no labels: nothing is scored, and scenes.cloudy_share is not applied")
     windows, rate, capacity = contact_windows(passes), scenario.downlink.rate, scenario.memory.capacity
     ledgers = {name: fly(policy, images, windows, rate, capacity) for name, policy in policies.items()}
-    return Outcome(
-        Flight(
-            scenario,
-            folder.path if folder else None,
-            track,
-            passes,
-            instrument,
-            shots,
-            records,
-            images,
-            ledgers,
-        ),
-        warnings + notes_of(records),
-        failures,
-    )
+    flight = Flight(scenario, path, track, passes, instrument, shots, records, images, ledgers)
+    return Outcome(flight, warnings + notes_of(records), sorted(failures))
+
+
+def _acquire(
+    scenario: Scenario, track: Track, archive: Archive | None, profile: Profile | None
+) -> tuple[list[Acquisition], list[Shot], Sequence[Screened]]:
+    """Give each acquisition a scene. Drawing from a folder screens them too: those records come third."""
+    timing_rng, scene_rng = np.random.default_rng(scenario.seed).spawn(2)
+    count, min_sun = scenario.acquisitions.count, scenario.acquisitions.min_sun_elevation
+    drawn = archive.draw(scenario.scenes, count, scene_rng) if archive else []
+    taken = track.acquisitions(len(drawn) or count, scenario.image.seconds, min_sun, timing_rng)
+    sources: Sequence[SceneSource] = [scene for scene, _ in drawn]
+    sources = sources or generated(_with_bands_for(profile, scenario.scenes), taken, scene_rng)
+    shots = [Shot(source, n, taken[n].time / scenario.duration) for n, source in enumerate(sources)]
+    return taken, shots, [record for _, record in drawn]
+
+
+def _with_bands_for(profile: Profile | None, scenes: Scenes) -> Scenes:
+    """Generate whatever else a named profile reads. A profile of one band takes any visible one."""
+    if profile is None or len(profile.bands) == 1:
+        return scenes
+    more = [band for band in GENERATED_BANDS if band in profile.bands and band not in scenes.generated_bands]
+    return replace(scenes, generated_bands=(*scenes.generated_bands, *more))
 
 
 def _cautions(scenario: Scenario, track: Track, passes: list[Pass]) -> list[str]:

@@ -32,6 +32,7 @@ def render(flight: Flight, results: Record) -> str:
         scored=scored,
         bars=bars,
         headline=wording.headline(results),
+        caveat=wording.caveat(results),
         setting=wording.setting(results),
         tables=wording.tables(results)[::-1],
         passes=wording.Table("Passes", ["station", "start, UTC", "length"], passes),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from onboard._errors import InputError
-from onboard._files import Labelled, ReadOptions, load_labelled
+from onboard._files import Labelled, ReadOptions, open_raster, read_labels
+from onboard._files.raster import Chooser
+from onboard._result import NO_DATA
 from onboard._scene import Scene
 
 from ._generator import generate_scene
@@ -40,9 +42,19 @@ class Generated:
 class Stored:
     pair: Labelled
     options: ReadOptions
+    choose: Chooser | None = None
+    """Only the bands that the engine will use are read, as in `onboard screen`."""
 
     def load(self, notes: list[str]) -> Scene:
-        return load_labelled(self.pair, self.options, notes)
+        with open_raster(self.pair.image, self.options, self.choose) as raster:
+            scene = replace(raster.load(), name=self.pair.name)
+        notes += raster.notes
+        if self.pair.labels is None:
+            return scene
+        labels = read_labels(self.pair, *scene.pixels.shape[1:])
+        if scene.valid is not None:
+            labels[~scene.valid] = NO_DATA
+        return replace(scene, labels=labels)
 
 
 def generated(
@@ -70,19 +82,19 @@ class Archive:
 
     folder: Path
     scenes: list[Stored]
+    each_once: bool
     instrument: Instrument
     spread: Mapper
     warnings: list[str]
-    failures: list[str] = field(default_factory=list)
-
-    def each_once(self) -> Drawn:
-        return self._or_refuse(list(self._screen(self.scenes)))
+    failures: list[str]
 
     def draw(self, settings: Scenes, count: int, rng: np.random.Generator) -> Drawn:
         """Labelled scenes come in the cloudy share; unlabelled ones keep their share of the folder.
 
         No scene is used again until all of its kind have been.
         """
+        if self.each_once:
+            return self._or_refuse(list(self._screen(self.scenes)))
         order = [self.scenes[index] for index in rng.permutation(len(self.scenes))]
         unlabelled = round(count * np.mean([scene.pair.labels is None for scene in order]))
         cloudy = round((count - unlabelled) * settings.cloudy_share / 100)

@@ -22,12 +22,15 @@ def show(results: Record) -> None:
         console.width = max(console.width, 120)
     _show_images(console, results["images"])
     for label, sentence in wording.setting(results).items():
-        line = f"{label:<{_LABEL_WIDTH}}{printable(sentence)}"
-        console.print(textwrap.fill(line, min(console.width, 100), subsequent_indent=" " * _LABEL_WIDTH))
+        line = f"{label:<{_LABEL_WIDTH}}{printable(sentence)}".replace(" %", "\0%")  # Wrap as one word.
+        wrapped = textwrap.fill(line, min(console.width, 100), subsequent_indent=" " * _LABEL_WIDTH)
+        console.print(wrapped.replace("\0", " "))
     console.print()
     for table in wording.tables(results):
         _show_table(console, table, left=(0,))
     console.print(wording.headline(results), style="bold")
+    if caveat := wording.caveat(results):
+        console.print(caveat)
 
 
 def _show_images(console: Console, images: list[Record]) -> None:

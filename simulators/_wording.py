@@ -6,6 +6,7 @@ from typing import Any
 
 from ._results import Record
 
+_STEADY_COUNT = 20
 VERDICT_WORDS = {
     "usable_discarded": "usable lost",
     "cloudy_transmitted": "cloudy kept",
@@ -63,6 +64,13 @@ def headline(results: Record) -> str:
         f"Sending the clearest first delivers {counted(best['usable_delivered'], 'usable image')}, "
         f"against {plain['usable_delivered']:,} without screening{gain}."
     )
+
+
+def caveat(results: Record) -> str | None:
+    baseline = results["policies"]["transmit-all"]["usable_delivered"]
+    if baseline is None or baseline >= _STEADY_COUNT or not results["passes"]:
+        return None
+    return "So few images leave much to chance: for a steady figure, raise duration and count together."
 
 
 def setting(results: Record) -> dict[str, str]:

@@ -126,7 +126,7 @@ def test_jobs_and_dask_change_nothing(folder):
 
 
 def test_memory_holds_records_and_not_pixels():
-    def peak(count):
+    def held_after(count):
         tracemalloc.start()
         outcome = simulate({"acquisitions": {"count": count}, "duration": "3 h"}, bands="pan")
         held = tracemalloc.get_traced_memory()[0]
@@ -134,8 +134,8 @@ def test_memory_holds_records_and_not_pixels():
         assert len(outcome.as_dict()["images"]) == count
         return held
 
-    peak(1)  # Imports and caches.
-    assert peak(5) - peak(1) < 4 * 25_000  # A tenth of one band of one scene, each.
+    held_after(1)  # Imports and caches.
+    assert held_after(5) - held_after(1) < 4 * 25_000  # A tenth of one band of one scene, each.
 
 
 def test_each_fault_is_reported_alone_and_with_the_rest(folder):
@@ -192,3 +192,17 @@ def test_bad_command_lines_are_refused_before_any_work(folder, tmp_path):
     assert "give --scenes" in run(folder, status=1).stderr
     assert "give --scenes" in run("--bits", 12, status=1).stderr
     assert "swir16" in run("--scenes", folder, "--profile", "five-band", status=1).stderr
+
+
+def test_a_named_profile_gets_the_bands_that_it_reads():
+    engine = results("--profile", "five-band", "--count", 1)["engine"]
+    assert set(engine["bands"]) == {"blue", "green", "red", "swir16", "lwir"}
+
+
+def test_on_real_scenes_clearest_first_comes_close_to_the_oracle(quicklooks):
+    scenario = {"duration": "14 d", "acquisitions": {"count": 560}, "downlink": {"rate": "406 kbit/s"}}
+    found = simulate(scenario, scenes=quicklooks / "sparcs").as_dict()
+    plain, best, oracle = (found["policies"][name] for name in ("transmit-all", "clearest-first", "oracle"))
+    assert found["engine"]["profiles"] == ["five-band"]
+    assert found["scenario"]["downlink_bytes"] / plain["bytes_acquired"] == pytest.approx(0.2, abs=0.01)
+    assert best["usable_delivered"] >= 0.9 * oracle["usable_delivered"]
