@@ -249,7 +249,7 @@ def _table_printer(names: list[str]) -> Printer:
             profile = printable(record["profile"] or record["method"])
             cells = [
                 f"{record['width']}x{record['height']}",
-                *("-" if share is None else f"{share:.1f}" for share in shares),
+                *("-" if share is None else f"{share:.2f}" for share in shares),
                 record["decision"],
                 record["reason"],
                 profile if record["calibrated"] else f"{profile} (uncalibrated)",

@@ -20,10 +20,8 @@ from .georeference import Georeference
 from .metadata import COLOURS, acquisition_time, check_envi_length, describe_bands, finite_number
 from .source import Band, Source, Window, both_valid
 
-_CONFIGURATION = {
-    "GDAL_CACHEMAX": 8 * 2**20,  # it would keep decoded blocks up to 5 % of the machine's memory
-    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that shortcut reads a truncated file without complaint
-}
+# GDAL would keep decoded blocks up to 5 % of the machine's memory. With less than this it decodes some twice.
+_READING_CACHE = 8 * 2**20
 _MAX_BLOCK_BYTES = 2**30
 
 
@@ -31,12 +29,14 @@ _thread = threading.local()
 
 
 @contextmanager
-def environment() -> Iterator[None]:
+def environment(cache_bytes: int = _READING_CACHE) -> Iterator[None]:
     """Configure GDAL. That is slow beside a small scene, so it pays to hold this around many calls."""
     if getattr(_thread, "configured", False):
         yield
         return
-    with warnings.catch_warnings(), rasterio.Env(**_CONFIGURATION):
+    # The PNG shortcut reads a truncated file without complaint.
+    configuration = rasterio.Env(GDAL_CACHEMAX=cache_bytes, GDAL_PNG_WHOLE_IMAGE_OPTIM="NO")
+    with warnings.catch_warnings(), configuration:
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         warnings.simplefilter("ignore", NodataShadowWarning)
         _thread.configured = True
@@ -47,10 +47,10 @@ def environment() -> Iterator[None]:
 
 
 @contextmanager
-def gdal(failure: str) -> Iterator[None]:
+def gdal(failure: str, cache_bytes: int = _READING_CACHE) -> Iterator[None]:
     """Run GDAL calls, turning their errors into `InputError`."""
     try:
-        with environment():
+        with environment(cache_bytes):
             yield
     except UnicodeEncodeError:
         raise InputError(

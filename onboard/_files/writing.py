@@ -26,6 +26,7 @@ MASK_COLOURS: Colours = {
 }
 SOFTWARE = "onboard"
 _STRIP_PIXELS = 2**18
+_WRITING_CACHE = 2**20
 _MOST_PIXELS_IN_MEMORY = 2**22
 
 
@@ -126,7 +127,7 @@ def _encoder(
     def write(lines: NDArray[Any]) -> None:
         nonlocal top
         if len(lines):
-            with gdal(failure):
+            with gdal(failure, _WRITING_CACHE):
                 dataset.write(lines[None], window=((top, top + len(lines)), (0, width)))
             top += len(lines)
 
@@ -136,7 +137,7 @@ def _encoder(
         "blockysize": min(_strip_lines(width), height),
         "bigtiff": "if_safer",
     }
-    with gdal(failure):
+    with gdal(failure, _WRITING_CACHE):
         dataset = rasterio.open(path, "w", "GTiff", height=height, count=1, **storage, **layout)
         dataset.update_tags(TIFFTAG_SOFTWARE=SOFTWARE)
         if colours:
@@ -144,14 +145,14 @@ def _encoder(
     try:
         yield write
     finally:
-        with gdal(failure):
+        with gdal(failure, _WRITING_CACHE):
             dataset.close()
 
 
 def _stored_checksum(path: Path) -> int | None:
     from .gdal import gdal, open_dataset
 
-    with suppress(InputError), gdal(""), open_dataset(path) as dataset:
+    with suppress(InputError), gdal("", _WRITING_CACHE), open_dataset(path) as dataset:
         checksum = 0
         for _, window in dataset.block_windows(1):
             checksum = zlib.crc32(dataset.read(1, window=window).data, checksum)
