@@ -90,17 +90,17 @@ def is_usable(scene: Scene) -> bool:
 
 def scale_table(folder: Path) -> str:
     rows = []
-    for arguments in ("", " --count 400", " --count 400 --jobs 2"):
+    for arguments in ("", " --count 400"):
         started = time.perf_counter()
         command = [sys.executable, "-m", "onboard", "simulate", *arguments.split()]
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
         if status:
             sys.exit(f"onboard simulate{arguments} failed")
+        seconds, cpu_seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
         megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        rows.append(
-            [f"`onboard simulate{arguments}`", f"{time.perf_counter() - started:.1f}", f"{megabytes:.0f}"]
-        )
-    return markdown(["command", "seconds", "peak MiB of one process"], rows)
+        figures = (seconds, cpu_seconds, megabytes, os.getloadavg()[0])
+        rows.append([f"`onboard simulate{arguments}`", *(f"{figure:.1f}" for figure in figures)])
+    return markdown(["command", "seconds", "CPU seconds", "peak MiB", "the host's load"], rows)
 
 
 def markdown(headings: list[str], rows: Iterable[Iterable[object]]) -> str:
