@@ -52,12 +52,12 @@ setup(
     packages=[
         *find_packages(include=["onboard*"]),
         *(f"onboard.{name}" for name in find_packages(include=["simulators*"])),
-        "onboard._core",
+        "onboard.include",
     ],
-    package_dir={"onboard.simulators": "simulators", "onboard._core": str(CORE)},
+    package_dir={"onboard.simulators": "simulators", "onboard.include": str(CORE)},
     package_data={
         "": ["py.typed", "*.pyi", "*.pxd", "profiles/*", "**/*.toml", "**/*.html", "**/*.css"],
-        "onboard._core": ["*.c", "*.h"],
+        "onboard.include": ["*.c", "*.h"],
     },
     include_package_data=False,
     cmdclass={"build_ext": BuildWithCore},

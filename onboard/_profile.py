@@ -1,6 +1,7 @@
 """Profiles, and the choice of a built-in one for the bands at hand."""
 
 import os
+import reprlib
 import struct
 from collections.abc import Sequence
 from functools import cache
@@ -8,13 +9,14 @@ from importlib import resources
 from pathlib import Path
 
 from . import _flight_scalar
+from ._bands import band_name, is_thermal
 from ._errors import InputError
 from ._text import suggestion
 
 MAX_BYTES = 16384
 # Word offsets, as in ob_profile.h
 VERSION_WORD, CALIBRATED_WORD, BANDS_WORD, THERMAL_WORD, NAMES_WORD, LAYERS_WORD = 2, 4, 5, 6, 72, 152
-_ERR_VERSION = -7
+_VERSION, _ERR_VERSION = 1, -7
 
 # Best first
 _CALIBRATED = ("five-band", "green-red-swir", "rgb", "green-red", "pan")
@@ -26,14 +28,12 @@ COUNT_METHODS = ("spatial-kmeans", "kmeans")
 VISIBLE_BANDS = ("pan", "green", "yellow", "red", "blue", "coastal")
 
 
-def is_thermal(band: str) -> bool:
-    return band.startswith("lwir")
-
-
 class Profile:
     """Everything fitted on the ground, as one validated table. `bytes(profile)` is the stored form."""
 
     def __init__(self, data: bytes, source: str = "the profile") -> None:
+        if not isinstance(data, bytes | bytearray | memoryview):
+            raise InputError("Profile takes a profile's bytes. For a name or a path, call Profile.load.")
         self._data = bytes(data)
         self._check(source)
         names = self._data[2 * NAMES_WORD : 2 * LAYERS_WORD].decode(errors="replace").split("\0")
@@ -48,6 +48,8 @@ class Profile:
     @classmethod
     def load(cls, name_or_path: "str | os.PathLike[str]") -> "Profile":
         """Return a built-in profile by its name, or read one from a file."""
+        if not isinstance(name_or_path, str | os.PathLike) or "\0" in str(name_or_path):
+            raise InputError(f"--profile takes a name or a path, not {reprlib.repr(name_or_path)}.")
         if name_or_path in BUILT_IN:
             return _built_in(str(name_or_path))
         path = Path(name_or_path)
@@ -83,7 +85,9 @@ class Profile:
         try:
             _flight_scalar.check_profile(self._data)
         except _flight_scalar.StatusError as error:
-            if error.args[0] == _ERR_VERSION:
+            # A later format may be too long for its checksum to be read.
+            outgrown = len(self._data) > MAX_BYTES and self._word(VERSION_WORD) > _VERSION
+            if error.args[0] == _ERR_VERSION or outgrown:
                 version = self._word(VERSION_WORD)
                 raise InputError(f"{source} is a profile of format {version}. Upgrade onboard.") from None
             raise InputError(
@@ -107,10 +111,11 @@ def leading_band(bands: Sequence[str]) -> str:
 
 
 def _stand_in(wanted: str, bands: Sequence[str], profile: Profile) -> str | None:
-    if wanted in bands:
-        return wanted
+    if same := next((name for name in (wanted, band_name(wanted)) if name in bands), None):
+        return same
     if is_thermal(wanted):
-        return next(filter(is_thermal, bands), None)
+        # The built-in profiles were fitted mostly at 12 micrometres.
+        return "lwir12" if "lwir12" in bands else next(filter(is_thermal, bands), None)
     if len(profile.bands) > 1:
         return None
     leading = leading_band(bands)

@@ -1,25 +1,26 @@
 """The engine, for a stream of lines."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _settings as settings
+from ._bands import in_order
 from ._engine import build
 from ._errors import InputError
 from ._lines import LineFormat
 from ._profile import COUNT_METHODS, ProfileLike, choose
-from ._result import Result
+from ._result import NO_DATA, Result
 
 _APID = 100
 _REFUSALS = {
-    -10: "the scene is finished: call reset() before the next one.",
+    -10: "finish() has ended this scene: call reset() before the next one.",
     -12: "the scene has too many lines: call finish() and reset() at least every 4 billion.",
 }
+_Block = ArrayLike | tuple[ArrayLike, ArrayLike | None]
 
 
 class Screener:
@@ -27,9 +28,12 @@ class Screener:
 
     `bands` names every band that will be pushed. `count * scale + offset` is reflectance, or kelvin; each is
     a number or one per band. Without `scale` the input is uncalibrated, and white is `2**bits - 1` (for
-    floats without `bits`, 1). A pixel is no data where it is NaN, or `nodata` in all the bands in use.
+    floats without `bits`, 1). A pixel is no data where a band in use is NaN or masked, or where all of them
+    hold `nodata`.
+
     `max_cover` and `pfa` are per cent. `priors` weigh clear, cloud and snow for the `bayes` method, and its
     `background` has a value for each of `bands_in_use`. `probabilities=True` fills `self.probabilities`.
+    An option that the method would not read is refused. Between scenes a screener can be copied or pickled.
     """
 
     def __init__(
@@ -50,7 +54,7 @@ class Screener:
         max_cover: float = 20.0,
         pfa: float | None = None,
         segment_lines: int = 64,
-        rule: str = "bayes",
+        rule: str | None = None,
         priors: ArrayLike | None = None,
         background: ArrayLike | None = None,
         background_covariance: ArrayLike | None = None,
@@ -59,19 +63,19 @@ class Screener:
         probabilities: bool = False,
         vector: bool = True,
     ) -> None:
-        names = tuple(bands.replace(" ", "").split(",") if isinstance(bands, str) else bands)
-        if not names or len(set(names)) < len(names):
-            raise InputError(f"--bands must name each band once, not {', '.join(names) or 'none'}.")
+        names = in_order(bands)
         if scale is None and offset is not None and np.any(offset):
             raise InputError("--offset needs --scale.")
         fields: dict[str, Any] = {
             "method": settings.choice("--method", method, settings.METHODS),
-            "rule": settings.choice("--rule", rule, settings.RULES),
             "priors": settings.prior_weights(priors),
             **settings.geometry(width, decimate, segment_lines),
-            **settings.operating_point(max_cover, pfa, sun_elevation),
+            **settings.operating_point(max_cover, pfa, rule, sun_elevation),
             **settings.smoothing(method, classes, sweeps, beta),
         }
+        options = {"profile": profile, "classes": classes, "pfa": pfa, "rule": rule, "priors": priors}
+        options |= {"background": background, "background_covariance": background_covariance}
+        settings.require_takers([method], options | {"sweeps": sweeps or None, "beta": beta})
         self.profile, used = choose(names, scale is not None, method, profile)
         self.bands_in_use = tuple(band for band in names if band in used)
         if self.profile is not None and not self.profile.calibrated:
@@ -82,8 +86,8 @@ class Screener:
         fields["background"] = settings.gaussian_background(
             background, background_covariance, self.bands_in_use, used
         )
-        self._fields, self._method, self._keeps_odds = fields, method, probabilities
-        self._build = build(vector)
+        self._fields, self._method, self._keeps_odds = fields, method, bool(probabilities)
+        self._vector, self._scene = bool(vector), 0
         self._start(exact=False)
         self.arena_bytes: int = self._engine.needs["arena_bytes"]
         self.mask_width: int = self._engine.needs["mask_width"]
@@ -96,14 +100,13 @@ class Screener:
         One band may come as (lines, width) or (width,), and one line of several as (bands, width).
         `valid` is false where there is no data. Refused lines change nothing.
         """
-        with self._refusals():
-            return self._collect(*self._engine.push(*self._format.prepare(lines, valid)))
+        return self._step(self._engine.push, *self._format.prepare(lines, valid))
 
     def finish(self) -> Result:
         """End the scene. The result's `mask` holds the lines that no push returned."""
-        with self._refusals():
-            mask = self._collect(*self._engine.finish())
-            report, packet = self._engine.result(_APID)
+        mask = self._step(self._engine.finish)
+        report, packet = self._engine.result(_APID, self._scene)
+        self._in_scene = False
         valid, pixels = report["counts"]["valid"], report["width"] * report["height"]
         return Result(
             width=self.mask_width,
@@ -126,60 +129,79 @@ class Screener:
 
     def reset(self) -> None:
         """Start a new scene, from any state."""
-        if self._fields["exact"]:
+        if self._exact:
             self._start(exact=False)
         else:
             self._engine.reset()
             self._forget_scene()
+        self._scene += 1
 
-    def converge(self, read: Callable[[], Iterable[tuple[ArrayLike, ArrayLike | None]]]) -> None:
+    def converge(self, read: Callable[[], Iterable[_Block]]) -> None:
         """Start a scene by fitting a k-means method to all of it. Then push it as usual.
 
-        `read` is called for each pass, and returns the scene's (lines, valid) blocks afresh.
+        `read` is called for each pass, and returns the scene afresh, in blocks of `lines` or of
+        `(lines, valid)`.
         """
-        if self._method not in COUNT_METHODS:
-            raise InputError(f"--exact is for --method {' or '.join(COUNT_METHODS)}, not {self._method}.")
+        settings.require_takers([self._method], {"exact": True})
+        if not callable(read):
+            raise InputError("converge takes a function that returns the scene's blocks each time.")
         self._start(exact=True)
         try:
-            again = True
-            while again:
-                for lines, valid in read():
-                    self.push(lines, valid)
-                again = self._engine.rewind()
+            height = self._survey(read())
+            while self._engine.rewind():
+                if (again := self._survey(read())) != height:
+                    raise InputError(
+                        f"--exact rereads the scene, but one pass gave {height} lines and the next {again}."
+                    )
         except BaseException:
-            self.reset()
+            self._start(exact=False)
             raise
 
+    def __getstate__(self) -> dict[str, Any]:
+        if self._in_scene:
+            raise InputError("a screener cannot be copied within a scene: call finish() or reset() first.")
+        return {name: value for name, value in vars(self).items() if name not in ("_build", "_engine")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start(exact=False)
+
+    def _survey(self, blocks: Iterable[_Block]) -> int:
+        height = 0
+        for block in blocks:
+            lines, valid = block if isinstance(block, tuple) else (block, None)
+            samples, present = self._format.prepare(lines, valid)
+            self._step(self._engine.push, samples, present)
+            height += samples.shape[1]
+        return height
+
     def _start(self, exact: bool) -> None:
-        self._fields["exact"] = exact
+        self._build, self._exact = build(self._vector), exact
         profile = bytes(self.profile) if self.profile else None
-        self._engine = self._build.Engine(self._fields, profile, self._format.order, self._keeps_odds)
+        fields = self._fields | {"exact": exact}
+        self._engine = self._build.Engine(fields, profile, self._format.order, self._keeps_odds)
         self._forget_scene()
 
     def _forget_scene(self) -> None:
-        self._segments = array("d")
+        self._segments, self._in_scene = array("d"), False
         self.probabilities: NDArray[np.float32] | None = None
         """(3, lines, width), of clear, cloud and snow before ICM, for the mask lines last returned."""
 
-    def _collect(
-        self, mask: NDArray[np.uint8], odds: NDArray[np.int16] | None, covers: NDArray[np.float64]
-    ) -> NDArray[np.uint8]:
+    def _step(self, call: Callable[..., Any], *arguments: Any) -> NDArray[np.uint8]:
+        try:
+            mask, odds, covers = call(*arguments)
+        except self._build.StatusError as error:
+            if error.args[0] not in _REFUSALS:
+                raise
+            raise InputError(_REFUSALS[error.args[0]]) from None
+        self._in_scene = True
         self._segments.frombytes(covers.tobytes())
         if odds is not None:
             self.probabilities = _probabilities(odds, mask)
         return mask
 
-    @contextmanager
-    def _refusals(self) -> Iterator[None]:
-        try:
-            yield
-        except self._build.StatusError as error:
-            if error.args[0] not in _REFUSALS:
-                raise
-            raise InputError(_REFUSALS[error.args[0]]) from None
-
 
 def _probabilities(odds: NDArray[np.int16], mask: NDArray[np.uint8]) -> NDArray[np.float32]:
     logits = np.concatenate([np.zeros_like(odds[:1]), odds]).astype(np.float32) / settings.NAT
     weights = np.exp(logits - logits.max(axis=0))
-    return np.where(mask == 255, np.float32("nan"), weights / weights.sum(axis=0))
+    return np.where(mask == NO_DATA, np.float32("nan"), weights / weights.sum(axis=0))

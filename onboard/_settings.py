@@ -2,14 +2,15 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._bands import is_thermal
 from ._errors import InputError
-from ._profile import COUNT_METHODS, is_thermal
+from ._profile import COUNT_METHODS
 from ._text import suggestion
 
 # In the order of onboard.h's enums
@@ -21,6 +22,26 @@ REASONS = ("under_limit", "over_limit", "no_valid_pixels", "too_few_valid_pixels
 MAX_INPUT_WIDTH, MAX_WIDTH, MAX_DECIMATE, MAX_BANDS, MAX_CLASSES, MAX_SWEEPS = 262144, 32768, 64, 8, 16, 8
 PERCENT, NAT = 10000, 64
 FROM_PROFILE, BETA_LOCAL, NO_NODATA = -1, -2, -1
+
+_FITTED = tuple(method for method in METHODS if method not in COUNT_METHODS)
+METHODS_THAT_TAKE = {
+    "exact": COUNT_METHODS,
+    "classes": ("default", *COUNT_METHODS),
+    "pfa": ("default", "threshold"),
+    "rule": ("threshold",),
+    **dict.fromkeys(("priors", "background", "background_covariance"), ("bayes",)),
+    **dict.fromkeys(("profile", "sweeps", "beta"), _FITTED),
+}
+
+
+def require_takers(methods: Sequence[str], options: Mapping[str, Any]) -> None:
+    """Refuse an option that none of the methods would read. One that is None or False was not given."""
+    for name, takers in METHODS_THAT_TAKE.items():
+        value = options.get(name)
+        if value is not None and value is not False and not set(takers) & set(methods):
+            raise InputError(
+                f"--{name.replace('_', '-')} is for --method {' or '.join(takers)}, not {', '.join(methods)}."
+            )
 
 
 def whole(flag: str, value: Any, low: int, high: int) -> int:
@@ -83,12 +104,19 @@ def geometry(width: int, decimate: int, segment_lines: int) -> dict[str, int]:
     }
 
 
-def operating_point(max_cover: float, pfa: float | None, sun_elevation: float | None) -> dict[str, int]:
+def operating_point(
+    max_cover: float, pfa: float | None, rule: str | None, sun_elevation: float | None
+) -> dict[str, int]:
+    if rule == "bayes" and pfa is not None:
+        raise InputError("--pfa is for --rule neyman-pearson: the Bayes rule has no false-alarm rate to set.")
+    if rule is None:
+        rule = "bayes" if pfa is None else "neyman-pearson"
     sun = 90.0 if sun_elevation is None else number("--sun-elevation", sun_elevation, -90, 90)
     return {
         # Rounded up as covers are, so that a cover equal to the limit transmits.
         "max_cover": math.ceil(round(number("--max-cover", max_cover, 0, 100) * PERCENT, 6)),
         "pfa": 0 if pfa is None else max(1, round(number("--pfa", pfa, 0, 100) * PERCENT)),
+        "rule": choice("--rule", rule, RULES),
         "sun_millidegrees": round(1000 * sun),
     }
 
@@ -96,9 +124,9 @@ def operating_point(max_cover: float, pfa: float | None, sun_elevation: float | 
 def smoothing(
     method: str, classes: int | None, sweeps: int | None, beta: float | str | None
 ) -> dict[str, int]:
-    if method in COUNT_METHODS and sweeps:
-        raise InputError(f"{method} has no ICM: leave --sweeps out.")
-    if beta is None or beta == "local":
+    if method != "default" and beta is not None and sweeps is None:
+        raise InputError(f"--beta needs --sweeps: {method} does not smooth unless asked.")
+    if beta is None or (isinstance(beta, str) and beta == "local"):
         weight = FROM_PROFILE if beta is None else BETA_LOCAL
     else:
         weight = round(NAT * number('--beta, unless "local",', beta, 0, 3))
@@ -132,6 +160,8 @@ def gaussian_background(
         matrix = np.diag(per_band("--background-covariance", matrix, given, given))
     if matrix.shape != (len(given),) * 2 or not np.allclose(matrix, matrix.T, atol=0):
         raise InputError(f"--background-covariance must be symmetric, a row for each of {', '.join(given)}.")
+    if np.abs(matrix).max() > 1e12:
+        raise InputError("--background-covariance takes squares of reflectance, and for lwir of kelvin.")
     order = [given.index(band) for band in used]
     unit, zero = np.array([(32.0, 200.0) if is_thermal(band) else (2560.0, 0.0) for band in used]).T
     levels = (np.array(per_band("--background", mean, given, used)) - zero) * unit

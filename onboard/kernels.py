@@ -49,7 +49,7 @@ def _validity(valid: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.boo
 def sorted_vectors(image: ArrayLike, valid: ArrayLike | None = None, *, vector: bool = True) -> NDArray[Any]:
     """Return (lines, width, 5): each pixel of a (lines, width) image and its four neighbours, highest first.
 
-    A neighbour that is outside the image, or not `valid`, takes the pixel's own value.
+    A neighbour that is outside the image, masked, or not `valid`, takes the pixel's own value.
     """
     counts = _counts("the image", image)
     if counts.ndim != 2:
@@ -58,6 +58,8 @@ def sorted_vectors(image: ArrayLike, valid: ArrayLike | None = None, *, vector: 
     planes = np.zeros((height + 2, 3, _padded(width)), np.uint8)
     inside = planes[1:-1, :, _MARGIN : _MARGIN + width]
     inside[:, 0], inside[:, 1] = _validity(valid, counts.shape), counts.astype(np.uint8, copy=False)
+    if isinstance(image, np.ma.MaskedArray):
+        inside[:, 0] &= ~np.ma.getmaskarray(image)
     if counts.itemsize > 1:
         inside[:, 2] = counts >> 8
     vectors = np.empty((5, height, _padded(width)), np.int16)
@@ -117,11 +119,11 @@ def icm(
 
     Each pixel starts with its likeliest label, then takes the one with the most evidence plus `beta` for each
     of its 8 neighbours that agrees. `beta` is 0 to 3, one value or one per pixel. All are rounded to 1/64.
-    Lines go in order, even columns before odd. Ties go to clear, then to snow.
+    Lines go in order, even columns before odd. Ties go to clear, then to snow. NaN is no data.
     """
     scores = np.asarray(evidence, np.float64)
-    if scores.ndim != 3 or len(scores) not in (2, 3) or scores.size == 0 or np.isnan(scores).any():
-        raise InputError(f"the evidence must be (2 or 3, lines, width) numbers, not {scores.shape} or NaN.")
+    if scores.ndim != 3 or len(scores) not in (2, 3) or scores.size == 0:
+        raise InputError(f"the evidence must be (2 or 3, lines, width), not {scores.shape}.")
     weights = np.asarray(beta, np.float64)
     if weights.shape not in ((), scores.shape[1:]) or not ((weights >= 0) & (weights <= 3)).all():
         raise InputError("beta must be from 0 to 3: one value, or one for each pixel.")
@@ -129,9 +131,10 @@ def icm(
     inside = np.s_[1:-1, _MARGIN : _MARGIN + width]
     field = np.zeros((height + 2, 3, _padded(width)), np.int16)
     present, betas = np.zeros_like(field[:, 0], np.uint8), np.zeros_like(field[:, 0])
-    present[inside], betas[inside] = _validity(valid, (height, width)), np.rint(weights * settings.NAT)
+    present[inside] = _validity(valid, (height, width)) & ~np.isnan(scores).any(axis=0)
+    betas[inside] = np.rint(weights * settings.NAT)
     # Against the best label, so that clipping never changes which that is.
-    scores = np.nan_to_num(scores, posinf=1e30, neginf=-1e30)
+    scores = np.nan_to_num(np.clip(scores, -1e300, 1e300))
     fixed = np.maximum(np.rint((scores - scores.max(axis=0)) * settings.NAT), -_CEILING)
     field[:, 1][inside] = fixed[1] - fixed[0]
     field[:, 2][inside] = (fixed[2] if len(fixed) == 3 else -_CEILING) - fixed[0]

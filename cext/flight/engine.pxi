@@ -189,8 +189,8 @@ cdef class Engine:
                 status = self.poll_line()
         return self.hand_out(outputs, status)
 
-    def result(self, uint16_t apid):
-        """Return the report's fields, and its packet."""
+    def result(self, uint16_t apid, scene=None):
+        """Return the report's fields, and its packet. `scene` replaces this engine's own count."""
         cdef core.onboard_report report
         cdef uint8_t packet[core.ONBOARD_PACKET_BYTES]
         cdef int status
@@ -200,6 +200,8 @@ cdef class Engine:
             status = core.onboard_result(self.engine, &report)
         self.busy = False
         check(status)
+        if scene is not None:
+            report.scene = scene
         check(core.onboard_pack(&report, apid, packet, sizeof(packet)))
         return report_fields(&report), (<char *>packet)[:sizeof(packet)]
 
