@@ -52,12 +52,12 @@ setup(
     packages=[
         *find_packages(include=["onboard*"]),
         *(f"onboard.{name}" for name in find_packages(include=["simulators*"])),
-        "onboard.include",
+        "onboard._core",
     ],
-    package_dir={"onboard.simulators": "simulators", "onboard.include": str(CORE)},
+    package_dir={"onboard.simulators": "simulators", "onboard._core": str(CORE)},
     package_data={
         "": ["py.typed", "*.pyi", "*.pxd", "profiles/*", "**/*.toml", "**/*.html", "**/*.css"],
-        "onboard.include": ["*.c", "*.h"],
+        "onboard._core": ["*.c", "*.h"],
     },
     include_package_data=False,
     cmdclass={"build_ext": BuildWithCore},

@@ -11,7 +11,7 @@ import numpy as np
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 # Each folder's files, and where the package must carry them
-CARRIED = {"onboard": "onboard", "simulators": "onboard/simulators", "cext/core": "onboard/include"}
+CARRIED = {"onboard": "onboard", "simulators": "onboard/simulators", "cext/core": "onboard/_core"}
 
 
 def check_files() -> None:
