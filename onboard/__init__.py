@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from ._result import Result
     from ._screener import Screener
     from ._screening import screen, screen_many
+    from ._sources import get_include
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Profile", "Result", "Screener", "screen", "screen_many"]
+__all__ = ["InputError", "Profile", "Result", "Screener", "get_include", "screen", "screen_many"]
 
 # Names load on first use, so that `onboard --help` does not wait for NumPy.
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "Profile": "_profile",
     "Result": "_result",
     "Screener": "_screener",
+    "get_include": "_sources",
     "screen": "_screening",
     "screen_many": "_screening",
 }

@@ -31,6 +31,14 @@ static inline int32_t ob_clamp(int64_t value, int32_t low, int32_t high)
 
 static inline uint32_t ob_round_up(uint32_t value, uint32_t step) { return (value + step - 1u) / step * step; }
 
+/* What a report says until there is reason for more. */
+static inline void ob_doubt(onboard_report *report)
+{
+    memset(report, 0, sizeof *report);
+    report->decision = ONBOARD_TRANSMIT;
+    report->reason = ONBOARD_FAULT;
+}
+
 /* Rounds down. Here so that 32-bit targets need no run-time library. */
 uint64_t ob_divide(uint64_t dividend, uint64_t divisor);
 /* ONBOARD_NAT * ln(value), for value >= 1. */

@@ -137,9 +137,7 @@ static void describe_engine(const ob_keep *keep, onboard_report *report)
 onboard_status onboard_result(onboard_engine *e, onboard_report *report)
 {
     if (report == NULL) return ONBOARD_ERR_NULL;
-    memset(report, 0, sizeof *report);
-    report->decision = ONBOARD_TRANSMIT;
-    report->reason = ONBOARD_FAULT;
+    ob_doubt(report);
     if (e == NULL) return ONBOARD_ERR_NULL;
     if (!ob_audit(e)) {
         if (ob_vote(e)) describe_engine(&e->keep, report);

@@ -2,6 +2,7 @@
 #include "ob_base.h"
 
 #define HEADER_BYTES 6u
+#define SHORTEST (HEADER_BYTES + 4u)
 #define IDLE_APID 2047u
 #define UNSEGMENTED 0xC000u
 #define MAGIC 0x4Fu /* 'O' */
@@ -78,26 +79,49 @@ onboard_status onboard_pack(const onboard_report *report, uint16_t apid, uint8_t
 
 static int plausible(const onboard_report *report)
 {
-    return report->decision == (report->reason == ONBOARD_OVER_LIMIT) && report->reason <= ONBOARD_FAULT &&
-           report->method <= ONBOARD_BAYES && report->flag_count <= ONBOARD_SEGMENT_FLAGS;
+    const onboard_counts *counts = &report->counts;
+    const int discards = report->reason == ONBOARD_OVER_LIMIT;
+    return report->decision == discards && (!discards || report->cloud_cover > report->max_cover) &&
+           report->reason <= ONBOARD_FAULT && report->method <= ONBOARD_BAYES &&
+           report->flag_count <= ONBOARD_SEGMENT_FLAGS && counts->valid <= (uint64_t)report->width * report->height &&
+           counts->cloud <= counts->valid && counts->snow <= counts->valid - counts->cloud;
+}
+
+/* The header, the magic byte, the version and the CRC are the same in every version. */
+static onboard_status check_frame(const uint8_t *packet, size_t bytes)
+{
+    size_t length;
+    if (bytes < SHORTEST || get(packet, 2) >= IDLE_APID || get(packet + 2, 2) < UNSEGMENTED ||
+        packet[HEADER_BYTES] != MAGIC) {
+        return ONBOARD_ERR_PACKET;
+    }
+    length = (size_t)get(packet + 4, 2) + HEADER_BYTES + 1u;
+    if (length > bytes || length < SHORTEST || crc16(packet, length) != 0) return ONBOARD_ERR_PACKET;
+    if (packet[HEADER_BYTES + 1u] != ONBOARD_PACKET_VERSION) return ONBOARD_ERR_VERSION;
+    return length == ONBOARD_PACKET_BYTES ? ONBOARD_OK : ONBOARD_ERR_PACKET;
+}
+
+static void read_fields(const uint8_t *at, onboard_report *report)
+{
+    for (size_t i = 0; i < sizeof fields / sizeof fields[0]; i++) {
+        write_field(report, fields[i], get(at, fields[i].bytes));
+        at += fields[i].bytes;
+    }
+    memcpy(report->flags, at, sizeof report->flags);
 }
 
 onboard_status onboard_unpack(const uint8_t *packet, size_t bytes, onboard_report *report, uint16_t *apid)
 {
-    const uint8_t *at;
-    size_t length;
-    if (packet == NULL || report == NULL) return ONBOARD_ERR_NULL;
-    if (bytes < HEADER_BYTES + 4u || get(packet, 2) >= IDLE_APID || packet[HEADER_BYTES] != MAGIC) return ONBOARD_ERR_PACKET;
-    length = (size_t)get(packet + 4, 2) + HEADER_BYTES + 1u;
-    if (length > bytes || length < HEADER_BYTES + 4u || crc16(packet, length) != 0) return ONBOARD_ERR_PACKET;
-    if (packet[HEADER_BYTES + 1u] != ONBOARD_PACKET_VERSION) return ONBOARD_ERR_VERSION;
-    if (length != ONBOARD_PACKET_BYTES) return ONBOARD_ERR_PACKET;
-    memset(report, 0, sizeof *report);
-    at = packet + HEADER_BYTES + 2u;
-    for (size_t i = 0; i < sizeof fields / sizeof fields[0]; at += fields[i++].bytes) {
-        write_field(report, fields[i], get(at, fields[i].bytes));
+    onboard_status status;
+    if (report == NULL) return ONBOARD_ERR_NULL;
+    ob_doubt(report);
+    status = packet == NULL ? ONBOARD_ERR_NULL : check_frame(packet, bytes);
+    if (status != ONBOARD_OK) return status;
+    read_fields(packet + HEADER_BYTES + 2u, report);
+    if (!plausible(report)) {
+        ob_doubt(report);
+        return ONBOARD_ERR_PACKET;
     }
-    memcpy(report->flags, at, sizeof report->flags);
     if (apid != NULL) *apid = (uint16_t)get(packet, 2);
-    return plausible(report) ? ONBOARD_OK : ONBOARD_ERR_PACKET;
+    return ONBOARD_OK;
 }

@@ -28,6 +28,9 @@ COMMANDS: dict[str, tuple[str, str]] = {
     ),
     "train": ("train", "Fit a profile to labelled scenes."),
     "segment": ("segment", "Split one scene into classes, with no training."),
+    "export": ("export", "Write a profile and the C sources for a flight build."),
+    "budget": ("budget", "Print the flight path's memory and line delay."),
+    "decode": ("decode", "Read telemetry packets."),
 }
 
 # As a shell reports a process that the signal ended.

@@ -1,0 +1,117 @@
+#include "synthetic.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "ob_profile.h"
+
+#define THERMAL_BAND 4u
+#define CLOUD_SPACING 32u
+
+uint32_t next_random(uint32_t *state) { return ob_hash(*state += 0x9E3779B9u); }
+
+uint32_t random_below(uint32_t *state, uint32_t limit) { return (uint32_t)((uint64_t)next_random(state) * limit >> 32); }
+
+void load_profile(profile *p, const char *name)
+{
+    const char *folder = getenv("PROFILES");
+    char path[4096];
+    FILE *file;
+    snprintf(path, sizeof path, "%s/%s.profile", folder != NULL ? folder : "../onboard/profiles", name);
+    file = fopen(path, "rb");
+    if (file == NULL) {
+        perror(path);
+        exit(EXIT_FAILURE);
+    }
+    p->bytes = fread(p->data, 1, sizeof p->data, file);
+    fclose(file);
+}
+
+void set_profile_word(profile *p, uint32_t index, int32_t value)
+{
+    p->data[2u * index] = (uint8_t)value;
+    p->data[2u * index + 1u] = (uint8_t)((uint32_t)value >> 8);
+}
+
+void renew_profile_crc(profile *p)
+{
+    const uint32_t crc = ob_crc32(p->data, p->bytes - 4u);
+    for (uint32_t i = 0; i < 4u; i++) p->data[p->bytes - 4u + i] = (uint8_t)(crc >> 8u * i);
+}
+
+void random_profile(profile *p, uint32_t bands, uint32_t cell_units, uint32_t pixel_units, uint32_t seed)
+{
+    static profile model;
+    ob_shape shape;
+    if (model.bytes == 0) load_profile(&model, "pan");
+    memcpy(p->data, model.data, 2u * OB_P_LAYERS);
+    set_profile_word(p, OB_P_BANDS, (int32_t)bands);
+    set_profile_word(p, OB_P_THERMAL, bands > THERMAL_BAND ? 1 << THERMAL_BAND : 0);
+    set_profile_word(p, OB_P_TEXTURE_BAND, (int32_t)bands - 1);
+    set_profile_word(p, OB_P_CELL_UNITS, (int32_t)cell_units);
+    set_profile_word(p, OB_P_PIXEL_UNITS, (int32_t)pixel_units);
+    for (uint32_t i = 0; i < OB_LAYERS; i++) set_profile_word(p, OB_P_SHIFTS + i, 18);
+    ob_profile_shape(p->data, &shape);
+    set_profile_word(p, OB_P_WORDS, shape.words);
+    for (uint32_t i = OB_P_LAYERS; i < shape.words; i++) set_profile_word(p, i, (uint16_t)next_random(&seed));
+    p->bytes = 2u * shape.words;
+    renew_profile_crc(p);
+}
+
+/* A byte at a time, unlike the core's. */
+void renew_packet_crc(uint8_t *packet, size_t bytes)
+{
+    uint32_t crc = 0xFFFFu;
+    for (size_t i = 0; i < bytes - 2u; i++) {
+        uint32_t top = (crc >> 8 ^ packet[i]) & 255u;
+        top ^= top >> 4;
+        crc = (crc << 8 ^ top << 12 ^ top << 5 ^ top) & 0xFFFFu;
+    }
+    packet[bytes - 2u] = (uint8_t)(crc >> 8);
+    packet[bytes - 1u] = (uint8_t)crc;
+}
+
+onboard_config config_for(const profile *p, uint8_t method, uint32_t width, uint8_t bits)
+{
+    const int32_t finer = bits > 8u ? 256 : 1;
+    onboard_config config;
+    onboard_config_init(&config);
+    config.method = method;
+    config.width = width;
+    config.bits = bits;
+    if (p == NULL) return config;
+    config.profile = p->data;
+    config.profile_bytes = p->bytes;
+    config.bands = (uint8_t)ob_profile_word(p->data, OB_P_BANDS);
+    for (uint32_t band = 0; band < ONBOARD_MAX_BANDS; band++) {
+        config.scale_nano[band] = (band == THERMAL_BAND ? 500000000 : 4000000) / finer;
+        config.offset_micro[band] = band == THERMAL_BAND ? 200000000 : -1000;
+    }
+    return config;
+}
+
+/* 0 to 255, from one cloud in each square of a grid. */
+static uint32_t cloud_depth(const scene *s, uint32_t x, uint32_t y)
+{
+    const uint32_t cloud = ob_hash(s->seed * 4099u + y / CLOUD_SPACING * 257u + x / CLOUD_SPACING);
+    const int32_t across = (int32_t)(x % CLOUD_SPACING) - 16, down = (int32_t)(y % CLOUD_SPACING) - 16;
+    const int32_t radius_squared = (int32_t)(s->cloudiness * (48u + cloud % 32u) / 16u);
+    return (uint32_t)ob_clamp(6 * (radius_squared - across * across - down * down), 0, 255);
+}
+
+void draw_line(const scene *s, const onboard_config *config, uint32_t y, void *line, uint8_t *valid)
+{
+    for (uint32_t x = 0; x < config->width; x++) {
+        const uint32_t column = x / config->decimate, row = y / config->decimate;
+        const uint32_t depth = cloud_depth(s, column, row), noise = ob_hash(s->seed + (y << 16) + x);
+        const uint32_t field = ob_hash(s->seed + (row / 3u << 16) + column / 5u) % 8u;
+        for (uint32_t band = 0; band < config->bands; band++) {
+            const uint32_t ground = (band == THERMAL_BAND ? 185u : band == 3u ? 40u : 22u - 2u * band) + field;
+            const uint32_t cloud = band == THERMAL_BAND ? 120u : band == 3u ? 110u : 160u;
+            const uint32_t count = ground * (256u - depth) + cloud * depth + (noise >> 2u * band) % 512u;
+            if (config->bits > 8u) ((uint16_t *)line)[band * config->width + x] = (uint16_t)count;
+            else ((uint8_t *)line)[band * config->width + x] = (uint8_t)(count >> 8);
+        }
+        if (s->has_holes) valid[x] = noise >> 28 != 0 && (column / 9u + row / 9u) % 7u != 0;
+    }
+}
