@@ -39,9 +39,11 @@ extern "C" {
 
 /* Enough arena for any method, profile and setting. `width` is the width after decimation.
  * onboard_budget gives the exact, smaller figure for one configuration. */
-#define ONBOARD_ARENA_BYTES(width, bands) \
-    (((bands) == 1 ? 112000u : 36000u + 4000u * (bands)) + \
-     (((width) + 127u) / 128u) * 128u * (160u + 62u * (bands)))
+#define ONBOARD_ARENA_BYTES(width, bands) ONBOARD_ARENA_OF_STRIPS_(((width) + 127u) / 128u, bands)
+/* The k-means methods' sample is the largest need of narrow lines; otherwise the default method's rings are. */
+#define ONBOARD_ARENA_OF_STRIPS_(strips, bands) \
+    ((bands) == 1 && (strips) < 4u ? 102400u + 4480u * (strips) \
+                                   : 19360u + 3424u * (bands) + (19872u + 7200u * (bands)) * (strips))
 
 typedef enum onboard_status {
     ONBOARD_OK = 0,
@@ -178,7 +180,7 @@ onboard_status onboard_check_profile(const void *profile, size_t bytes);
 onboard_status onboard_budget(const onboard_config *config, onboard_needs *needs);
 
 /* On an error neither the arena nor *engine is touched, so to change profile call this again on the same
- * arena: if the new one is refused, the engine goes on with the old. */
+ * arena, with the new one in another buffer: if it is refused, the engine goes on with the old. */
 onboard_status onboard_init(onboard_engine **engine, const onboard_config *config, void *arena, size_t bytes);
 
 /* Starts a new scene, from any state, and repairs damage. It fails only if the caller's profile is damaged
@@ -190,7 +192,8 @@ onboard_status onboard_set_sun(onboard_engine *engine, int32_t millidegrees);
 
 /* The stream */
 
-/* `line` holds `width` samples of the first band, then of the next; `bytes` must be line_bytes.
+/* `line` holds `width` samples of the first band, then of the next; `bytes` must be line_bytes,
+ * and 16-bit samples must be aligned.
  * `valid` is NULL, or `width` bytes that are 0 where there is no data. A refused line changes no result. */
 onboard_status onboard_push(onboard_engine *engine, const void *line, size_t bytes, const uint8_t *valid);
 
@@ -198,7 +201,8 @@ onboard_status onboard_push(onboard_engine *engine, const void *line, size_t byt
  * A push yields at most one line. */
 onboard_status onboard_poll(onboard_engine *engine, uint8_t *mask, size_t bytes);
 
-/* Straight after a poll: the counts of the segment that its line completed, or ONBOARD_EMPTY. */
+/* Straight after a poll: the counts of the segment that its line completed, or ONBOARD_EMPTY. Like mask
+ * lines they are provisional: throw no data away before onboard_result has checked the arena. */
 onboard_status onboard_segment(onboard_engine *engine, onboard_counts *counts);
 
 /* Straight after a poll: its line's log-odds of cloud and of snow against clear, before ICM. */
@@ -222,7 +226,7 @@ onboard_status onboard_result(onboard_engine *engine, onboard_report *report);
 /* `apid` is at most 2046. The sequence count is the report's scene number. */
 onboard_status onboard_pack(const onboard_report *report, uint16_t apid, uint8_t *packet, size_t bytes);
 
-/* Reads the packet at the start of `packet`. `apid` may be NULL. */
+/* Reads the packet at the start of `packet`. `apid` may be NULL. After an error the report says `transmit`. */
 onboard_status onboard_unpack(const uint8_t *packet, size_t bytes, onboard_report *report, uint16_t *apid);
 
 /* "avx2", "neon" or "scalar" */

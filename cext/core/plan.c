@@ -84,7 +84,8 @@ static uint32_t scratch_lanes(const ob_keep *keep, const ob_plan *plan)
     const ob_shape *shape = &keep->shape;
     const uint32_t refit = plan->sample_size + sizeof(ob_tally) / 2u;
     if (keep->config.method == ONBOARD_DEFAULT) {
-        const uint32_t context = (shape->inputs[OB_CELL_HIDDEN] + shape->outputs[OB_CELL_HIDDEN] + 4u) * plan->cell_stride;
+        const uint32_t planes = 2u + shape->inputs[OB_CELL_HIDDEN] + shape->outputs[OB_CELL_HIDDEN];
+        const uint32_t context = OB_MARGIN + 2u * plan->cell_stride + planes * (plan->padded / OB_CELL);
         const uint32_t pixel = shape->inputs[OB_PIXEL_HIDDEN] * plan->padded +
                                larger(shape->outputs[OB_PIXEL_HIDDEN] * plan->padded, refit);
         return larger(context, pixel);

@@ -126,7 +126,6 @@ static void the_static_arena_is_enough_and_not_much_more(void)
     for (uint32_t bands = 1; bands <= ONBOARD_MAX_BANDS; bands++) {
         for (size_t i = 0; i < COUNT(widths); i++) {
             const size_t largest = largest_arena(widths[i], bands);
-            if (getenv("SHOW")) printf("%u %u %zu %zu\n", bands, widths[i], largest, (size_t)ONBOARD_ARENA_BYTES(widths[i], bands)); else
             CHECK(ONBOARD_ARENA_BYTES(widths[i], bands) <= largest + largest / 20u);
         }
     }
