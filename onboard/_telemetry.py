@@ -22,7 +22,9 @@ def _size(header: bytes | memoryview) -> int:
 
 def _was_ours(data: memoryview) -> bool:
     """Whether two of our three marks survive."""
-    return (data[4:6] == _LENGTH_FIELD) + (data[6:7] == bytes([_MAGIC])) + (data[7:8] == bytes([VERSION])) >= 2
+    return (data[4:6] == _LENGTH_FIELD) + (data[6:7] == bytes([_MAGIC])) + (
+        data[7:8] == bytes([VERSION])
+    ) >= 2
 
 
 def _is_foreign(data: memoryview) -> bool:
@@ -30,7 +32,7 @@ def _is_foreign(data: memoryview) -> bool:
 
 
 class PacketReader:
-    """Iterate for a record of each sound packet. `skipped` then counts `damaged`, `foreign` and `newer` ones."""
+    """Yields a record of each sound packet. `skipped` counts `damaged`, `foreign` and `newer` ones."""
 
     def __init__(self, data: bytes) -> None:
         self._data = memoryview(data)

@@ -13,11 +13,13 @@ static uint8_t arena[ONBOARD_ARENA_BYTES(WIDTH, 1)];
 static uint8_t line[WIDTH];
 
 /* Stands in for the detector: a synthetic sea, with a bright sheet of cloud over its first columns. */
-static void read_detector(uint32_t y, uint32_t cloudy_columns)
+static void read_detector(uint32_t cloudy_columns)
 {
+    static uint32_t noise;
     for (uint32_t x = 0; x < WIDTH; x++) {
         const uint32_t depth = x < cloudy_columns ? cloudy_columns - x : 0;
-        line[x] = (uint8_t)(12u + (depth < 16u ? 10u * depth : 160u) + (x * 7u + y * 13u) % 3u);
+        noise = noise * 1664525u + 1013904223u;
+        line[x] = (uint8_t)(12u + (depth < 16u ? 10u * depth : 160u) + (noise >> 30));
     }
 }
 
@@ -26,7 +28,7 @@ static void screen_scene(onboard_engine *engine, uint32_t cloudy_columns, onboar
 {
     onboard_status status = ONBOARD_OK;
     for (uint32_t y = 0; y < HEIGHT && status >= 0; y++) {
-        read_detector(y, cloudy_columns);
+        read_detector(cloudy_columns);
         status = onboard_push(engine, line, sizeof line, NULL);
         if (status == ONBOARD_OK) status = onboard_poll(engine, NULL, 0);
     }

@@ -100,7 +100,7 @@ coverage: $(TESTS:%=$(BUILD)/coverage/%)
 
 # Without a C library or libgcc, so that the link itself shows how little the core needs.
 $(BUILD)/%/replay: $(BUILD)/%/tests/cross/platform_linux.o
-	@$($*.cc) -nostdlib -static -no-pie $^ -o $@
+	@$($*.cc) -nostdlib -static -no-pie -Wl,--no-warn-rwx-segments $^ -o $@
 
 BARE_METAL = --specs=rdimon.specs -Wl,--section-start=.vectors=0
 

@@ -19,7 +19,9 @@ from . import options
 )
 @options.profile_option
 @click.option("--method", type=click.Choice(options.METHODS), default="default", show_default=True)
-@click.option("--bits", type=click.IntRange(1, 16), default=8, show_default=True, metavar="N", help="Per sample.")
+@click.option(
+    "--bits", type=click.IntRange(1, 16), default=8, show_default=True, metavar="N", help="Per sample."
+)
 @options.decimate_option
 @click.option("--sweeps", type=int, metavar="N", help="Of ICM.  [default: the profile's]")
 @options.format_option("table", "json")
@@ -45,11 +47,14 @@ def _band_names(bands: str | None, profile: str | None) -> tuple[str, ...]:
         if bands is None or len(names) == int(bands):
             return names
     counts = " or ".join(map(str, sorted(set(map(len, candidates)))))
-    raise InputError(f"{profile or 'a built-in profile'} reads {counts} bands, not {bands}. Change --bands or --profile.")
+    raise InputError(
+        f"{profile or 'a built-in profile'} reads {counts} bands, not {bands}. Change --bands or --profile."
+    )
 
 
 def _measure(bands: str | None, profile: str | None, bits: int, **settings: Any) -> dict[str, Any]:
     from .._flight_scalar import arena_bound
+    from .._profile import choose
     from .._screener import Screener
 
     names = _band_names(bands, profile)
@@ -59,7 +64,7 @@ def _measure(bands: str | None, profile: str | None, bits: int, **settings: Any)
     return {
         "method": settings["method"],
         "profile": screener.profile.name if screener.profile else None,
-        "bands": list(screener.bands_in_use),
+        "bands": list(choose(names, True, settings["method"], profile)[1]),
         "mask_width": screener.mask_width,
         "arena_bytes": screener.arena_bytes,
         "static_arena_bytes": arena_bound(screener.mask_width, count),
@@ -73,7 +78,8 @@ def _measure(bands: str | None, profile: str | None, bits: int, **settings: Any)
 def _table(needs: dict[str, Any]) -> str:
     macro = f"ONBOARD_ARENA_BYTES({needs['mask_width']}, {len(needs['bands'])})"
     rows = {
-        "method": f"{needs['method']}, on {', '.join(needs['bands'])}",
+        "method": needs["method"],
+        "band order": ", ".join(needs["bands"]),
         "profile": f"{needs['profile']}, {needs['profile_bytes']:,} bytes" if needs["profile"] else "none",
         "arena": f"{needs['arena_bytes']:,} bytes ({needs['arena_bytes'] / 1024:.1f} KiB)",
         "static arena": f"{needs['static_arena_bytes']:,} bytes: {macro}, for any method and profile",

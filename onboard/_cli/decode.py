@@ -38,7 +38,9 @@ def command(files: tuple[str, ...], output_format: str) -> None:
     counts: Counter[str] = Counter()
     {"table": _print_table, "jsonl": _print_json, "csv": _print_csv}[output_format](_read(files, counts))
     skips = [f"{counts[kind]} {text}" for kind, text in _SKIPS.items() if counts[kind] or kind == "damaged"]
-    click.echo(f"{counts['read']} packet{'s' * (counts['read'] != 1)} read; skipped {', '.join(skips)}.", err=True)
+    click.echo(
+        f"{counts['read']} packet{'s' * (counts['read'] != 1)} read; skipped {', '.join(skips)}.", err=True
+    )
     if counts["damaged"] or counts["newer"] or counts["failed"]:
         sys.exit(1)
 

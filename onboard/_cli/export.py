@@ -32,7 +32,9 @@ def _identifier(ctx: click.Context, param: click.Parameter, value: str) -> str:
     type=click.Choice(["c", "bytes"]),
     help="A C array, or the bytes for uplink.  [default: c for standard output, .h and .c; else bytes]",
 )
-@click.option("--name", default="onboard_profile", show_default=True, callback=_identifier, help="Of the C array.")
+@click.option(
+    "--name", default="onboard_profile", show_default=True, callback=_identifier, help="Of the C array."
+)
 @click.option("--sources", type=options.FOLDER, metavar="DIR", help="Write the flight path's C sources here.")
 def command(
     profile: str | None,
@@ -57,7 +59,9 @@ def command(
     if profile is None and (sources is None or output or output_format):
         from .._profile import BUILT_IN
 
-        raise click.UsageError(f"name a profile ({', '.join(BUILT_IN)}, or a file), or give only --sources DIR")
+        raise click.UsageError(
+            f"name a profile ({', '.join(BUILT_IN)}, or a file), or give only --sources DIR"
+        )
     if profile is not None:
         _export_profile(profile, None if str(output) == "-" else output, output_format, name)
     if sources is not None:
@@ -78,17 +82,23 @@ def _export_profile(source: str, output: Path | None, output_format: str | None,
         return
     InputGuard([source]).check(output, "--output")
     write_bytes(output, data)
-    click.echo(f"Wrote {output}: {len(bytes(profile)):,} bytes of profile, checksum {profile.checksum:08x}.", err=True)
+    click.echo(
+        f"Wrote {output}: {len(bytes(profile)):,} bytes of profile, checksum {profile.checksum:08x}.",
+        err=True,
+    )
 
 
 def _c_array(profile: "Profile", name: str, external: bool) -> str:
     data, kind = bytes(profile), "calibrated" if profile.calibrated else "uncalibrated"
-    title = f"Profile {profile.name}, {kind}, checksum {profile.checksum:08x}. Bands in order: {', '.join(profile.bands)}."
+    bands = ", ".join(profile.bands)
+    title = f"Profile {profile.name}, {kind}, checksum {profile.checksum:08x}. Bands in order: {bands}."
     rows = (data[start : start + _BYTES_PER_LINE] for start in range(0, len(data), _BYTES_PER_LINE))
     body = "".join(f"    {' '.join(f'0x{byte:02x},' for byte in row)}\n" for row in rows)
     array = f"const uint8_t {name}[{len(data)}] = {{\n{body}}};\n"
     if external:
-        code = f"#include <stddef.h>\n#include <stdint.h>\n\n{array}const size_t {name}_bytes = sizeof {name};\n"
+        code = (
+            f"#include <stddef.h>\n#include <stdint.h>\n\n{array}const size_t {name}_bytes = sizeof {name};\n"
+        )
     else:
         guard = f"{name.upper()}_ARRAY_H"
         code = f"#ifndef {guard}\n#define {guard}\n\n#include <stdint.h>\n\nstatic {array}\n#endif\n"
@@ -103,7 +113,9 @@ def _export_sources(folder: Path) -> None:
     for path in paths:
         target = folder / path.name
         if target.is_file() and target.read_bytes() != path.read_bytes():
-            raise click.ClickException(f"{target} exists and differs; remove it, or give --sources another folder")
+            raise click.ClickException(
+                f"{target} exists and differs; remove it, or give --sources another folder"
+            )
     for path in paths:
         write_bytes(folder / path.name, path.read_bytes())
     click.echo(f"Wrote {len(paths)} C files to {folder}; onboard.h is the manual.", err=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from onboard.simulators import generate_scene
 
 from onboard import Screener
-from onboard.simulators import generate_scene
 
 FIVE_BANDS = ("blue", "green", "red", "swir16", "lwir")
 # Of onboard_config, in the order that replay.c reads them
@@ -40,7 +40,9 @@ class Recorder(Screener):
 
     def configuration(self) -> list[Any]:
         background = self._fields["background"] or {"enabled": 0}
-        parts = [background[part] for part in ("enabled", "log_norm", "mean", "whitening") if part in background]
+        parts = [
+            background[part] for part in ("enabled", "log_norm", "mean", "whitening") if part in background
+        ]
         return [self._fields[name] for name in FIELDS] + parts
 
     def lines(self, pixels: Pixels, valid: Pixels | None) -> bytes:
@@ -53,7 +55,12 @@ def _numbers(*values: Any) -> bytes:
 
 
 def record(
-    name: str, pixels: Pixels, settings: Settings, valid: Pixels | None = None, exact: bool = False, odds: bool = True
+    name: str,
+    pixels: Pixels,
+    settings: Settings,
+    valid: Pixels | None = None,
+    exact: bool = False,
+    odds: bool = True,
 ) -> Case:
     screener, passes = Recorder(pixels.shape[2], dtype=pixels.dtype, probabilities=odds, **settings), []
 
@@ -74,10 +81,19 @@ def scene_file(cases: list[Case]) -> bytes:
     return _numbers(len(cases)) + b"".join(case.scene for case in cases)
 
 
-def synthetic(seed: int, bands: tuple[str, ...], width: int = 150, height: int = 70) -> tuple[Pixels, Settings]:
+def synthetic(
+    seed: int, bands: tuple[str, ...], width: int = 150, height: int = 70
+) -> tuple[Pixels, Settings]:
     terrain = ("land", "snow", "sea", "desert")[seed % 4]
-    scene = generate_scene(seed, bands=bands, width=width, height=height, terrain=terrain, cover=15 + seed % 30)
-    return scene.pixels, {"bands": bands, "scale": scene.scale, "offset": scene.offset, "sun_elevation": scene.sun_elevation}
+    scene = generate_scene(
+        seed, bands=bands, width=width, height=height, terrain=terrain, cover=15 + seed % 30
+    )
+    return scene.pixels, {
+        "bands": bands,
+        "scale": scene.scale,
+        "offset": scene.offset,
+        "sun_elevation": scene.sun_elevation,
+    }
 
 
 def _sixteen_bits(pixels: Pixels, settings: Settings, rng: np.random.Generator) -> tuple[Pixels, Settings]:
@@ -103,7 +119,9 @@ def _methods(rng: np.random.Generator) -> Iterator[Case]:
         yield record(method, pixels, settings | {"segment_lines": 7})
         yield record(f"{method}, 16 bits with holes", *_sixteen_bits(pixels, settings, rng), valid=holes)
         yield record(f"{method}, decimated", pixels * holes, settings | {"decimate": 3, "nodata": 0})
-        yield record(f"{method}, noise", rng.choice(np.array([0, 1, 128, 255], np.uint8), (5, 40, 67)), settings)
+        yield record(
+            f"{method}, noise", rng.choice(np.array([0, 1, 128, 255], np.uint8), (5, 40, 67)), settings
+        )
         for height, width in ((1, 1), (3, 33), (41, 2)):
             yield record(f"{method}, {width} x {height}", pixels[:, :height, :width].copy(), settings)
         if "kmeans" in method:

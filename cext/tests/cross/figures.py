@@ -29,7 +29,9 @@ def main() -> None:
     print("| target | code, bytes | stack, bytes | instructions per pixel: one band | five bands |")
     print("| --- | ---: | ---: | ---: | ---: |")
     for target in targets:
-        counts = [f"{instructions_per_pixel(target, arguments.plugin.resolve(), case):,.0f}" for case in cases]
+        counts = [
+            f"{instructions_per_pixel(target, arguments.plugin.resolve(), case):,.0f}" for case in cases
+        ]
         cells = [target.name, f"{target.sizes()[0]:,}", f"{target.stack_bytes():,}", *counts]
         print(f"| {' | '.join(cells)} |", flush=True)
 

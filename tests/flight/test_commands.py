@@ -1,0 +1,84 @@
+import json
+import re
+import zlib
+from pathlib import Path
+
+import pytest
+from commands import run
+
+import onboard
+from onboard._profile import BUILT_IN, NAMES_WORD
+
+
+def budget(*arguments):
+    return json.loads(run("budget", *arguments, "--format", "json").stdout)
+
+
+def array_in(source):
+    return bytes.fromhex("".join(re.findall(r"0x(\w\w),", source)))
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_both_forms_hold_the_profile(name, tmp_path):
+    run("export", name, "-o", tmp_path / "uplink.bin")
+    assert onboard.Profile.load(tmp_path / "uplink.bin") == onboard.Profile.load(name)
+    assert array_in(run("export", tmp_path / "uplink.bin").stdout) == bytes(onboard.Profile.load(name))
+
+
+def test_format_overrides_the_suffix(tmp_path):
+    run("export", "--profile", "pan", "--format", "c", "--name", "table", "-o", tmp_path / "pan.txt")
+    assert "static const uint8_t table[" in (tmp_path / "pan.txt").read_text()
+    assert run("export", "pan", "--format", "bytes").stdout_bytes == bytes(onboard.Profile.load("pan"))
+
+
+def test_a_profile_name_stays_inside_its_comment(tmp_path):
+    data = bytearray(bytes(onboard.Profile.load("pan"))[:-4])
+    names = b"*/ int x;\n/*\0pan\0"
+    data[2 * NAMES_WORD : 2 * NAMES_WORD + len(names)] = names
+    (tmp_path / "odd").write_bytes(data + zlib.crc32(data).to_bytes(4, "little"))
+    source = run("export", tmp_path / "odd").stdout
+    assert source.count("*") == 2 and source.splitlines()[0].endswith("*/")
+
+
+def test_export_overwrites_neither_its_input_nor_edited_sources(tmp_path):
+    (tmp_path / "mine.h").write_bytes(bytes(onboard.Profile.load("pan")))
+    assert "is an input" in run("export", tmp_path / "mine.h", "-o", tmp_path / "mine.h", status=1).stderr
+    for _ in range(2):
+        run("export", "--sources", tmp_path)
+    assert (tmp_path / "onboard.h").read_bytes() == Path(onboard.get_include(), "onboard.h").read_bytes()
+    (tmp_path / "plan.c").write_text("mine")
+    assert "plan.c exists and differs" in run("export", "--sources", tmp_path, status=1).stderr
+    assert (tmp_path / "plan.c").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("export", 2, "name a profile"),
+        ("export pam", 1, "Did you mean pan?"),
+        ("export pan --name 1st", 2, "not a C identifier"),
+        ("export pan --profile rgb", 2, "name the profile once"),
+        ("budget --width 0", 2, "from 1 to 262144"),
+        ("budget --width 40000", 2, "--decimate 2"),
+        ("budget --width 9 --bands 4", 2, "reads 1 or 2 or 3 or 5 bands"),
+        ("budget --width 9 --bands green --profile rgb", 2, "needs"),
+    ],
+)
+def test_mistakes_are_named(arguments, status, message):
+    assert message in run(*arguments.split(), status=status).stderr
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_budget_is_what_a_screener_takes(name):
+    needs = budget("--width", 2048, "--decimate", 4, "--bits", 12, "--profile", name)
+    bands = onboard.Profile.load(name).bands
+    screener = onboard.Screener(2048, bands=bands, dtype="uint16", scale=1e-4, decimate=4, profile=name)
+    assert (needs["arena_bytes"], needs["line_delay"]) == (screener.arena_bytes, screener.line_delay)
+    assert needs["line_bytes"] == 2 * 2048 * len(bands)
+    assert needs["arena_bytes"] <= needs["static_arena_bytes"] <= (128 if len(bands) == 1 else 256) * 1024
+
+
+def test_budget_takes_bands_by_name_or_by_count():
+    assert budget("--width", 512, "--bands", 2) == budget("--width", 512, "--profile", "green-red")
+    assert budget("--width", 512, "--bands", "green,red,nir")["profile"] == "green-red"
+    assert "ONBOARD_ARENA_BYTES(512, 1)" in run("budget", "--width", 512, "--method", "kmeans").stdout
