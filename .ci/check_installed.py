@@ -41,6 +41,9 @@ def check_commands(folder: str) -> None:
     policies = json.loads(run(folder, "simulate", "--format", "json", "--report", "report.html"))["policies"]
     assert policies and all(policy["acquired"] for policy in policies.values()), policies
     assert Path(folder, "report.html").is_file()
+    run(folder, "export", "pan", "-o", "profile.h", "--sources", "core")
+    sources = sorted(Path(folder, "core").glob("*.c"))
+    subprocess.run(["cc", "-fsyntax-only", *sources], check=True)
 
 
 if __name__ == "__main__":
