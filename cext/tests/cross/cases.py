@@ -43,7 +43,8 @@ class Recorder(Screener):
         parts = [
             background[part] for part in ("enabled", "log_norm", "mean", "whitening") if part in background
         ]
-        return [self._fields[name] for name in FIELDS] + parts
+        fields = self._fields | {"exact": self._exact}
+        return [fields[name] for name in FIELDS] + parts
 
     def lines(self, pixels: Pixels, valid: Pixels | None) -> bytes:
         counts = pixels[self._format.order].astype(pixels.dtype.newbyteorder("<")).view(np.uint8)
