@@ -1,6 +1,6 @@
 """Synthetic scenes for replay.c, each with the bytes that the Python package gives for it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,10 +33,11 @@ class Recorder(Screener):
 
     output = b""
 
-    def _collect(self, mask: Pixels, odds: Pixels | None, covers: Pixels) -> Pixels:
+    def _step(self, call: Callable[..., Any], *arguments: Any) -> Pixels:
+        mask, odds, _ = polled = call(*arguments)
         planes = [mask] if odds is None else [mask, *odds.astype("<i2").view(np.uint8)]
         self.output += np.hstack(planes).tobytes()
-        return super()._collect(mask, odds, covers)
+        return super()._step(lambda: polled)
 
     def configuration(self) -> list[Any]:
         background = self._fields["background"] or {"enabled": 0}
@@ -73,6 +74,8 @@ def record(
         screener.converge(read)
     screener.push(*next(read()))
     packet = screener.finish().packet
+    if not screener.output:
+        raise SystemExit("Recorder saw no mask lines: has Screener._step changed?")
     profile = bytes(screener.profile) if screener.profile else b""
     header = _numbers(*screener.configuration(), pixels.shape[1], valid is not None, odds, len(profile))
     return Case(name, header + profile + b"".join(passes), screener.output + packet)

@@ -8,12 +8,14 @@ from targets import parse_targets
 
 
 def differing(cases: list[Case], output: bytes) -> list[str]:
-    found, start = [], 0
+    names, start = [], 0
     for case in cases:
         if output[start : start + len(case.expected)] != case.expected:
-            found.append(f"differs on {case.name}")
+            names.append(case.name)
         start += len(case.expected)
-    return found + ["writes too much"] * (len(output) > start)
+    if names:
+        return [f"differs on {len(names)} scenes, first on `{names[0]}`"]
+    return ["writes too much"] * (len(output) > start)
 
 
 def main() -> int:
