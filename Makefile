@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-compile
 CYTHON := $(wildcard cext/*.pyx cext/*.pxd cext/*/*.pxi onboard/*.pxd)
 C_WARNINGS := -std=c99 -pedantic -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Werror
 # Asking pip for `.[extra]` would compile the package again.
