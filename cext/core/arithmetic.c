@@ -1,5 +1,6 @@
 /* Integer stand-ins for libm and the compiler's run-time library, and the checksums. */
 #include "ob_base.h"
+#include "ob_vector.h"
 
 uint64_t ob_divide(uint64_t dividend, uint64_t divisor)
 {
@@ -50,11 +51,23 @@ uint32_t ob_hash(uint32_t value)
     return value ^ value >> 13;
 }
 
+/* Every guarded byte is summed twice a line, and compilers leave a plain loop slow at -O2. */
+#if OB_LANES > 1
+typedef uint32_t chunk __attribute__((vector_size(sizeof(ob_v)), aligned(4), may_alias));
+#else
+typedef ob_word chunk;
+#endif
+
 uint32_t ob_sum(const void *words, size_t bytes)
 {
-    const ob_word *word = words;
+    const chunk *at = words, *const end = at + bytes / sizeof *at;
+    const ob_word *rest = (const void *)end;
+    chunk sums = {0};
     uint32_t sum = 0;
-    for (size_t i = 0; i < bytes / 4u; i++) sum += word[i];
+    for (size_t n = bytes / (4u * sizeof *at); n > 0; n--, at += 4) sums += (at[0] + at[1]) + (at[2] + at[3]);
+    for (; at < end; at++) sums += *at;
+    for (size_t i = 0; i < sizeof sums / 4u; i++) sum += ((const ob_word *)&sums)[i];
+    for (size_t i = 0; 4u * i + 4u <= bytes % sizeof *at; i++) sum += rest[i];
     return sum;
 }
 

@@ -66,10 +66,9 @@ onboard_status onboard_poll(onboard_engine *e, uint8_t *mask, size_t bytes)
     const onboard_status status = enter(e);
     if (status != ONBOARD_OK) return status;
     if (mask != NULL && bytes < e->plan.width) return ONBOARD_ERR_SIZE;
-    if (e->phase == OB_DRAINING && !drained(e)) {
-        for (uint32_t step = 0; step <= OB_CONTEXT_DELAY + ONBOARD_MAX_SWEEPS && !e->waiting; step++) flush_line(e);
-    }
-    if (!e->waiting) return ONBOARD_EMPTY;
+    if (!e->waiting && (e->phase != OB_DRAINING || drained(e))) return ONBOARD_EMPTY;
+    /* A scene shorter than the pipeline needs up to its whole length to bring a line out. */
+    for (uint32_t step = 0; !e->waiting && step <= OB_CONTEXT_DELAY + ONBOARD_MAX_SWEEPS; step++) flush_line(e);
     ob_emit_line(e, mask);
     e->waiting = 0;
     e->just_polled = 1;
@@ -139,13 +138,17 @@ onboard_status onboard_result(onboard_engine *e, onboard_report *report)
     if (report == NULL) return ONBOARD_ERR_NULL;
     ob_doubt(report);
     if (e == NULL) return ONBOARD_ERR_NULL;
+    /* The audit comes last, so that it also covers the time that deciding takes. */
+    if (ob_intact(e) && drained(e)) {
+        ob_decide(e, report);
+        ob_seal(e);
+    }
     if (!ob_audit(e)) {
+        ob_doubt(report);
         if (ob_vote(e)) describe_engine(&e->keep, report);
         if (report->faults < UINT16_MAX) report->faults++;
         return ONBOARD_OK;
     }
-    if (!drained(e)) return ONBOARD_ERR_ORDER;
     describe_engine(&e->keep, report);
-    ob_decide(e, report);
-    return leave(e, ONBOARD_OK);
+    return drained(e) ? ONBOARD_OK : ONBOARD_ERR_ORDER;
 }

@@ -30,8 +30,18 @@ static void the_logarithm_and_the_sine_err_by_about_their_last_bit(void)
     }
 }
 
+static void the_sum_takes_every_word_and_no_more(void)
+{
+    uint32_t words[80], seed = 0, expected = 0;
+    for (size_t i = 0; i < COUNT(words); i++) words[i] = next_random(&seed);
+    for (size_t count = 0; count + 1u < COUNT(words); expected += words[++count]) {
+        CHECK(ob_sum(words + 1, 4u * count) == expected);
+    }
+}
+
 int main(void)
 {
+    the_sum_takes_every_word_and_no_more();
     division_is_exact();
     the_logarithm_and_the_sine_err_by_about_their_last_bit();
     CHECK(ob_crc32((const uint8_t *)"123456789", 9) == 0xCBF43926u);
