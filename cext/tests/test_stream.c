@@ -122,6 +122,18 @@ static void the_sun_cannot_move_once_a_scene_has_begun(void)
     rig_close(&r);
 }
 
+static void one_line_comes_through_the_longest_pipeline(void)
+{
+    onboard_config config = config_for(&pan, ONBOARD_DEFAULT, WIDTH, 8);
+    const scene s = {1, 1, 0, 0};
+    rig r;
+    config.sweeps = ONBOARD_MAX_SWEEPS;
+    config.decimate = 2;
+    rig_open(&r, &config);
+    CHECK(r.needs.line_delay <= 64 && rig_screen(&r, &s).counts.valid == WIDTH / 2u);
+    rig_close(&r);
+}
+
 static int line_is_cloudy(uint32_t y) { return y % 23u < 14u; }
 
 static void a_long_scene_merges_flags_and_never_flags_a_usable_segment(void)
@@ -169,6 +181,7 @@ int main(void)
     misuse_is_an_error_code_and_changes_nothing();
     only_a_cover_over_the_limit_discards();
     the_sun_cannot_move_once_a_scene_has_begun();
+    one_line_comes_through_the_longest_pipeline();
     a_long_scene_merges_flags_and_never_flags_a_usable_segment();
     the_longest_scene_is_counted_and_no_longer_one_taken();
     return 0;
