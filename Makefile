@@ -35,7 +35,7 @@ bench: install $(VENV)/bench.txt
 # The wheel is built from the sdist, which shows that the sdist is whole.
 dist: $(VENV)/dist.txt
 	rm -rf dist
-	$(BIN)/python -m build
+	$(BIN)/python -m build --quiet
 
 clean:
 	rm -rf build dist cext/build onboard.egg-info onboard/*.so $(VENV)/installed
