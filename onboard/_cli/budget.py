@@ -59,7 +59,7 @@ def _measure(bands: str | None, profile: str | None, bits: int, **settings: Any)
 
     names = _band_names(bands, profile)
     # Calibration takes no room, so any scale will do.
-    screener = Screener(bands=names, profile=profile, scale=0.001, **settings)
+    screener = Screener(bands=names, profile=profile, scale=1.0, **settings)
     count = len(screener.bands_in_use)
     return {
         "method": settings["method"],

@@ -72,7 +72,7 @@ def test_mistakes_are_named(arguments, status, message):
 def test_budget_is_what_a_screener_takes(name):
     needs = budget("--width", 2048, "--decimate", 4, "--bits", 12, "--profile", name)
     bands = onboard.Profile.load(name).bands
-    screener = onboard.Screener(2048, bands=bands, dtype="uint16", scale=1e-4, decimate=4, profile=name)
+    screener = onboard.Screener(2048, bands=bands, dtype="uint16", scale=0.01, decimate=4, profile=name)
     assert (needs["arena_bytes"], needs["line_delay"]) == (screener.arena_bytes, screener.line_delay)
     assert needs["line_bytes"] == 2 * 2048 * len(bands)
     assert needs["arena_bytes"] <= needs["static_arena_bytes"] <= (128 if len(bands) == 1 else 256) * 1024
