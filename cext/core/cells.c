@@ -152,14 +152,18 @@ static void describe_further_band(const strip *s, size_t x, int thermal, uint8_t
     put(s, cells, stride, OB_BRIGHT_COLOUR, v_add(if_bright(s, v_sub(colour, v_set(128))), v_set(128)));
 }
 
-/* Texture at the scale of cells: the steps to the cell on the left and to the one above. */
-static void describe_steps(const uint8_t *means, const uint8_t *means_above, uint32_t count, uint8_t *steps)
+/* Texture at the scale of cells: the steps to the cell on the left and to the one above. A cell is
+ * featureless where they are no more than its pixels' noise would make them. */
+static void describe_steps(const strip *s, const uint8_t *above, uint8_t *cells, size_t stride)
 {
-    for (uint32_t i = 0; i < count; i += OB_LANES) {
-        const ob_v mean = v_load_bytes(means + i);
-        const ob_v step = v_add(v_distance(mean, or_centre(means + i - 1, mean)), v_distance(mean, or_centre(means_above + i, mean)));
-        v_store_bytes(steps + i, v_unless(v_is_zero(mean), v_log(v_shift_left(step, 4))));
-    }
+    const uint8_t *means = cells + OB_MEAN * stride;
+    const ob_v mean = v_load_bytes(means);
+    const ob_v left = or_centre(means - 1, mean), up = or_centre(above + OB_MEAN * stride, mean);
+    const ob_v step = v_log(v_shift_left(v_add(v_distance(mean, left), v_distance(mean, up)), 4));
+    const ob_v unexplained = v_sub(step, v_load_bytes(cells + OB_LAPLACE * stride));
+    put(s, cells, stride, OB_STEP, step);
+    put(s, cells, stride, OB_BRIGHT_STEP, if_bright(s, step));
+    put(s, cells, stride, OB_FEATURELESS, if_bright(s, v_and(v_greater(v_set(1), unexplained), v_set(255))));
 }
 
 void ob_describe_cells(onboard_engine *e, uint32_t row)
@@ -172,12 +176,11 @@ void ob_describe_cells(onboard_engine *e, uint32_t row)
     ob_release(e, cells, plan->cell_planes * stride);
     for (uint32_t i = 0; i < plan->cell_count; i += OB_LANES) {
         describe_first_band(&s, i * OB_CELL, cells + i, stride);
+        describe_steps(&s, ob_cell_row(e, row - 1u) + i, cells + i, stride);
         for (uint32_t band = 1; band < e->keep.config.bands; band++) {
             uint8_t *planes = cells + (OB_BAND_PLANES + (band - 1u) * OB_PLANES_PER_BAND) * stride;
             describe_further_band(&s, band * plan->line_stride + i * OB_CELL, ob_is_thermal(e, band), planes + i, stride);
         }
     }
-    describe_steps(cells + OB_MEAN * stride, ob_cell_row(e, row - 1u) + OB_MEAN * stride, plan->cell_count,
-                   cells + OB_STEP * stride);
     ob_commit(e, cells, plan->cell_planes * stride);
 }

@@ -93,6 +93,7 @@ static void write_line(onboard_engine *e, const void *line, const uint8_t *valid
         find_data(c, line, valid, 0, c->width, has_data);
         erase_invalid(e, planes, has_data);
     }
+    ob_repair(e, planes);
     ob_commit(e, planes, line_bytes(e));
 }
 
@@ -152,6 +153,7 @@ void ob_close_blocks(onboard_engine *e)
         encode_band(e, band, means, 1, planes + band * e->plan.line_stride);
     }
     erase_invalid(e, planes, has_data);
+    ob_repair(e, planes);
     ob_commit(e, planes, line_bytes(e));
     ob_release(e, blocks, blocks_bytes(e));
     memset(blocks, 0, blocks_bytes(e));

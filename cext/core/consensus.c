@@ -1,5 +1,6 @@
 /* k-means on the default path. Pixels of one class look alike in this scene, whatever the training scenes
- * looked like, so each leans towards the mean evidence of its class over the last lines. */
+ * looked like, so each leans towards the mean evidence of its class over the last lines. And where
+ * much of a class is snow, the rest of it is more likely snow than cloud. */
 #include "ob_engine.h"
 #include "ob_vector.h"
 
@@ -7,10 +8,16 @@
 #define REFIT_LINES 16u
 #define REFIT_STEPS 2u
 #define FIRM_ODDS (4 * ONBOARD_NAT) /* no one pixel's vote counts for more */
-#define DOUBT 4                     /* votes of 0 added to every class, so that a small class says little */
+#define ABSTAINING 4                /* votes of 0 added to every class, so that a small class says little */
 
-/* The sample is the last OB_RECENT_SAMPLE picks: five planes of vectors, and one of their evidence. */
-static void pick(onboard_engine *e, uint32_t line, const int16_t *vectors, const int16_t *cloud)
+/* The sample is the last OB_RECENT_SAMPLE picks: five planes of vectors, and one of their votes. A vote is twice
+ * the log-odds of cloud, plus 1 for snow. */
+static int16_t vote_of(int16_t cloud, int16_t snow)
+{
+    return (int16_t)(2 * ob_clamp(cloud, -FIRM_ODDS, FIRM_ODDS) + (snow > 0 && snow >= cloud));
+}
+
+static void pick(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row)
 {
     ob_sampler *sampler = &e->sampler;
     const uint8_t *valid = ob_line(e, line);
@@ -19,7 +26,7 @@ static void pick(onboard_engine *e, uint32_t line, const int16_t *vectors, const
         int16_t *slot = ob_lanes(e, e->plan.sample) + sampler->slot;
         if (valid[x] == 0) continue;
         for (uint32_t i = 0; i < OB_COMPONENTS; i++) ob_replace(e, slot + i * OB_RECENT_SAMPLE, vectors[i * e->plan.padded + x]);
-        ob_replace(e, slot + OB_COMPONENTS * OB_RECENT_SAMPLE, (int16_t)ob_clamp(cloud[x], -FIRM_ODDS, FIRM_ODDS));
+        ob_replace(e, slot + OB_COMPONENTS * OB_RECENT_SAMPLE, vote_of(row->cloud[x], row->snow[x]));
         sampler->slot = (sampler->slot + 1u) % OB_RECENT_SAMPLE;
         if (sampler->size < OB_RECENT_SAMPLE) sampler->size++;
     }
@@ -29,10 +36,10 @@ static void pick(onboard_engine *e, uint32_t line, const int16_t *vectors, const
 static void refit(onboard_engine *e, int16_t *spare)
 {
     const int16_t *sample = ob_lanes(e, e->plan.sample), *medians = sample + 2u * OB_RECENT_SAMPLE;
-    const int16_t *odds = sample + OB_COMPONENTS * OB_RECENT_SAMPLE;
+    const int16_t *votes = sample + OB_COMPONENTS * OB_RECENT_SAMPLE;
     const uint32_t size = e->sampler.size;
     ob_tally *tally = (void *)(spare + OB_RECENT_SAMPLE);
-    int32_t votes[ONBOARD_MAX_CLASSES] = {0};
+    int32_t leanings[ONBOARD_MAX_CLASSES] = {0};
     uint8_t lowest = 255, highest = 0;
     for (uint32_t i = 0; i < size; i++) {
         const uint8_t median = (uint8_t)medians[i];
@@ -41,9 +48,11 @@ static void refit(onboard_engine *e, int16_t *spare)
     }
     ob_seed_centres(&e->centres, lowest, highest);
     (void)ob_lloyd(&e->centres, sample, OB_RECENT_SAMPLE, size, REFIT_STEPS, tally, spare);
-    for (uint32_t i = 0; i < size; i++) votes[spare[i]] += odds[i];
+    for (uint32_t i = 0; i < size; i++) {
+        leanings[spare[i]] += (votes[i] >> 1) * e->blend / 64 - (votes[i] & 1) * e->doubt;
+    }
     for (uint32_t k = 0; k < e->centres.classes; k++) {
-        e->class_odds[k] = (int16_t)(votes[k] / ((int32_t)tally->count[k] + DOUBT) * e->blend / 64);
+        e->class_odds[k] = (int16_t)(leanings[k] / ((int32_t)tally->count[k] + ABSTAINING));
     }
 }
 
@@ -60,11 +69,12 @@ static inline ob_v odds_of_class(const onboard_engine *e, const int16_t *classes
 #endif
 }
 
-void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, int16_t *cloud, int16_t *spare)
+void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row, int16_t *spare)
 {
+    int16_t *cloud = row->cloud;
     const uint32_t width = e->plan.width;
     const ob_v bias = v_set(e->bias);
-    pick(e, line, vectors, cloud);
+    pick(e, line, vectors, row);
     if (line % REFIT_LINES == REFIT_LINES / 2u && e->sampler.size > 0) refit(e, spare);
     ob_nearest(&e->centres, vectors, e->plan.padded, width, spare);
     for (uint32_t x = 0; x < width; x += OB_LANES) {

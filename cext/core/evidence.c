@@ -31,5 +31,5 @@ void ob_network_evidence(onboard_engine *e, uint32_t line, const ob_field_row *r
     ob_dense(&hidden_layer, inputs, stride, e->plan.width, context, hidden, stride);
     ob_dense(&out_layer, hidden, stride, e->plan.width, context + hidden_layer.outputs * stride / OB_CELL, row->cloud,
              e->plan.line_stride);
-    ob_consensus(e, line, inputs, row->cloud, hidden);
+    ob_consensus(e, line, inputs, row, hidden);
 }

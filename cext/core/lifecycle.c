@@ -32,6 +32,7 @@ static void read_model(onboard_engine *e)
     e->thermal = (uint8_t)model[OB_P_THERMAL];
     e->texture_band = (uint8_t)model[OB_P_TEXTURE_BAND];
     e->blend = model[OB_P_BLEND];
+    e->doubt = model[OB_P_DOUBT];
     e->beta_gain = model[OB_P_BETA_GAIN];
     e->bias = c->pfa != 0 ? ob_along_curve(model, OB_P_CURVE_BIAS, c->pfa) : model[OB_P_BIAS];
     e->threshold = c->rule == ONBOARD_RULE_BAYES

@@ -69,7 +69,8 @@ struct onboard_engine {
     uint32_t next_line, height, polled, block_lines, passes;
     uint16_t refusals;
     uint8_t phase, damaged, waiting, just_polled, segment_done, calibrated, thermal, texture_band;
-    int16_t bias, threshold, blend, beta_gain, prior_cost[3];
+    uint8_t black_lines;
+    int16_t bias, threshold, blend, doubt, beta_gain, prior_cost[3];
     int16_t class_odds[ONBOARD_MAX_CLASSES];
     ob_gain gains[ONBOARD_MAX_BANDS];
     ob_centres centres;
@@ -133,6 +134,7 @@ enum ob_cell_plane {
     OB_MEAN, OB_RANGE, OB_LAPLACE,                          /* read for the cell and both windows */
     OB_DIP, OB_PEAK, OB_CALM, OB_STEP,                      /* for the cell and the wide window */
     OB_BRIGHT, OB_BRIGHT_LAPLACE, OB_BRIGHT_RANGE, OB_SMOOTH, /* for the wide window */
+    OB_BRIGHT_STEP, OB_FEATURELESS,
     OB_PRESENT, OB_LIGHTEST, OB_DARKEST,
     OB_BAND_PLANES /* then, for each further band: */
 };
@@ -167,6 +169,9 @@ int ob_condition(onboard_engine *e, const void *line, const uint8_t *valid);
 void ob_close_blocks(onboard_engine *e);
 void ob_blank_line(onboard_engine *e);
 
+/* repair.c: works on the planes of a new line, before they are committed. */
+void ob_repair(onboard_engine *e, uint8_t *planes);
+
 /* pipeline.c: moves every stage on, once line `next_line` is written. */
 void ob_advance(onboard_engine *e);
 
@@ -176,7 +181,7 @@ int16_t *ob_context_inputs(onboard_engine *e, uint32_t row);
 void ob_update_context(onboard_engine *e, uint32_t row);
 int16_t *ob_pixel_inputs(onboard_engine *e, uint32_t line);
 void ob_network_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);
-void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, int16_t *cloud, int16_t *spare);
+void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row, int16_t *spare);
 
 /* brightest.c: the two k-means methods. */
 void ob_brightest_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);

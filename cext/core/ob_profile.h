@@ -22,6 +22,7 @@ enum ob_profile_word {
     OB_P_BETA,
     OB_P_BETA_GAIN, /* 64ths: a local estimate is multiplied by this */
     OB_P_BLEND,     /* 64ths: the weight of a k-means class's mean evidence */
+    OB_P_DOUBT,     /* taken from cloud's log-odds in a k-means class that is all snow; in part for part */
     OB_P_BIAS,      /* added to cloud's log-odds: the default operating point */
     OB_P_THRESHOLD, /* Bayes rule: codes above it are cloud */
     OB_P_PRIORS,    /* clear, cloud, snow */
@@ -29,7 +30,7 @@ enum ob_profile_word {
     OB_P_CURVE_BIAS = OB_P_CURVE_PFA + OB_CURVE_POINTS,
     OB_P_CURVE_THRESHOLD = OB_P_CURVE_BIAS + OB_CURVE_POINTS, /* Neyman-Pearson: pfa is of ground pixels */
     OB_P_NAMES = OB_P_CURVE_THRESHOLD + OB_CURVE_POINTS,      /* of the profile and its bands, for the ground */
-    OB_P_LAYERS = OB_P_NAMES + 80
+    OB_P_LAYERS = OB_P_NAMES + 79
 };
 
 enum ob_layer_index { OB_CELL_HIDDEN, OB_CELL_OUT, OB_PIXEL_HIDDEN, OB_PIXEL_OUT, OB_LAYERS };
@@ -37,7 +38,7 @@ enum ob_layer_index { OB_CELL_HIDDEN, OB_CELL_OUT, OB_PIXEL_HIDDEN, OB_PIXEL_OUT
 #define OB_MAX_CELL_UNITS 48u
 #define OB_MAX_PIXEL_UNITS 16u
 
-static inline uint32_t ob_context_input_count(uint32_t bands) { return 25u + 9u * (bands - 1u); }
+static inline uint32_t ob_context_input_count(uint32_t bands) { return 27u + 9u * (bands - 1u); }
 static inline uint32_t ob_pixel_input_count(uint32_t bands) { return 6u + bands; }
 
 /* Bayes tables, per class: bytes of -8 ln(probability), low byte of a word first. */

@@ -50,6 +50,7 @@ static int header_in_range(const void *profile)
         {OB_P_SWEEPS, 1, 0, ONBOARD_MAX_SWEEPS},
         {OB_P_BETA, 1, ONBOARD_BETA_LOCAL, 3 * ONBOARD_NAT},
         {OB_P_BETA_GAIN, 2, 0, 64},
+        {OB_P_DOUBT, 1, 0, 32 * ONBOARD_NAT},
         {OB_P_BIAS, 1, -OB_CEILING, OB_CEILING},
         {OB_P_THRESHOLD, 1, 0, 255},
         {OB_P_PRIORS, 2, 1, INT16_MAX},

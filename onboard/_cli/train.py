@@ -108,7 +108,7 @@ def _cross_validate(
         profile = trainer.fit([index for index in range(len(corpus.members)) if index not in fold])
         for index in fold:
             member = corpus.members[index]
-            result = screen_scene(member.scene, profile=profile)
+            result = screen_scene(trainer.test_scene(index), profile=profile)
             scored[index] = score(member.scene.name, result.mask, member.labels, result)
     by_folder: dict[str, list[SceneScore]] = {}
     for index in sorted(scored):

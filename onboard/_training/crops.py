@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._result import CLEAR, CLOUD, NO_DATA, SNOW
 from .corpus import Corpus
+from .recipe import sees_snow
 
 SIDE = 128
 Plane = NDArray[np.float32]
@@ -56,20 +57,34 @@ def smooth_noise(rng: np.random.Generator) -> Plane:
     return (field - field.mean()) / field.std()
 
 
+def _shape(rng: np.random.Generator) -> NDArray[np.bool_]:
+    """Return a random half-plane, box or set of blobs."""
+    y, x = np.ogrid[:SIDE, :SIDE] 
+    down, across = y - rng.uniform(0, SIDE), x - rng.uniform(0, SIDE)
+    kind = rng.integers(3)
+    if kind == 0:
+        return np.rot90(down + rng.choice([0, rng.normal()]) * across > 0, int(rng.integers(4)))
+    if kind == 1:
+        return (abs(down) < rng.uniform(10, SIDE)) & (abs(across) < rng.uniform(10, SIDE))
+    return _resized(rng.standard_normal((5, 5), np.float32)) > rng.normal(0, 0.5)
+
+
 class Cropper:
     """Each kind of crop is a method, which returns None where the scene does not lend itself."""
 
     def __init__(self, corpus: Corpus, rng: np.random.Generator) -> None:
         self._corpus, self._rng = corpus, rng
+        self._sees_snow = sees_snow(corpus.bands)
 
-    def _cut(self, index: int, zoom: float = 1.0, seeking: int | None = None) -> Crop:
+    def _cut(self, index: int, zoom: float = 1.0, seeking: int | None = None, stride: int = 1) -> Crop:
         rng, size = self._rng, int(SIDE / zoom)
-        truth = self._corpus.members[index].labels
+        truth = self._corpus.members[index].labels[::stride, ::stride]
         places = [[_mirrored(n, size, rng) for n in truth.shape] for _ in range(1 if seeking is None else 6)]
         (rows, down), (columns, across) = max(
             places, key=lambda p: np.mean(truth[p[0][0], p[1][0]] == seeking)
         )
-        values, labels = self._corpus.physical(index, (rows, columns)), truth[rows, columns]
+        down_by, across_by = (slice(span.start * stride, span.stop * stride, stride) for span in (rows, columns))
+        values, labels = self._corpus.physical(index, (down_by, across_by)), truth[rows, columns]
         if labels.shape != (size, size):
             values, labels = values[:, down][:, :, across], labels[down][:, across]
         if size != SIDE and not np.isnan(values).any():
@@ -87,27 +102,110 @@ class Cropper:
         return self._cut(index, self._rng.uniform(2, 5), CLOUD)
 
     def wide_snow(self, index: int) -> Crop | None:
-        has_snow = (self._corpus.members[index].labels == SNOW).any()
-        return self._cut(index, self._rng.uniform(1, 2), SNOW) if has_snow else None
+        """Snow enlarged, and half the time made polar: colder, and so finer and brighter beyond 1.4 microns."""
+        if not (self._corpus.members[index].labels == SNOW).any():
+            return None
+        crop = self._cut(index, self._rng.uniform(1, 2), SNOW)
+        polar = self._rng.random() * (self._rng.random() < 0.5)
+        for plane, band, reflects in zip(crop.values, self._corpus.bands, self._corpus.reflective, strict=True):
+            if not reflects:
+                plane -= 35 * polar
+            elif band.startswith("swir"):
+                plane += 0.12 * polar * np.minimum(crop.values[0], 1)
+        return crop
 
     def overcast(self, index: int) -> Crop | None:
         """A sheet in the colour of the scene's own thick cloud."""
-        rng, donor = self._rng, self._cut(index, seeking=CLOUD)
-        cloud = donor.values[:, donor.labels == CLOUD]
-        if cloud.shape[1] < 50:
+        colour = self._thick_cloud(index)
+        if colour is None:
             return None
-        colour = cloud[:, np.argsort(cloud[0])[int(rng.uniform(0.85, 1) * cloud.shape[1])]]
-        if not colour[0] > 0.3:
-            return None
-        crop = self.plain(index)
+        rng, crop = self._rng, self.plain(index)
         opacity = np.clip(rng.uniform(0.2, 1.5) + smooth_noise(rng) * rng.uniform(0.05, 0.4), 0, 1)
-        relief = 1 + smooth_noise(rng) * rng.uniform(0, 0.1)
+        relief = 1 + smooth_noise(rng) * 0.1 * rng.random() ** 2
         sheet = colour[:, None, None] * np.where(self._corpus.reflective[:, None, None], relief, 1)
         crop.values += opacity * (sheet - crop.values)
         known = crop.labels != NO_DATA
         crop.labels[(opacity > 0.06) & (crop.labels != CLOUD)] = NO_DATA
         crop.labels[(opacity > 0.3) & known] = CLOUD
         return crop
+
+    def flat_cloud(self, index: int) -> Crop | None:
+        """Featureless cloud with a hard edge, as a saturated sensor or a test pattern shows it."""
+        colour = self._thick_cloud(index)
+        if colour is None:
+            return None
+        rng, reflective = self._rng, self._corpus.reflective
+        tint = colour / colour[0] if rng.random() < 0.5 else 1
+        return self._with_sheet(index, np.where(reflective, tint * rng.uniform(0.45, 1.3), colour - rng.uniform(0, 30)), CLOUD)
+
+    def flat_snow(self, index: int) -> Crop | None:
+        """The same for snow, where a band can tell the two apart."""
+        donor = self.wide_snow(index) if self._sees_snow else None
+        if donor is None or not (donor.labels == SNOW).any():
+            return None
+        snow = donor.values[:, donor.labels == SNOW]
+        return self._with_sheet(index, snow[:, np.argsort(snow[0])[int(0.7 * snow.shape[1])]], SNOW)
+
+    def flat_ground(self, index: int) -> Crop | None:
+        """Featureless dark ground, under a sensor's noise or fixed pattern."""
+        crop, rng = self.plain(index), self._rng
+        if not self._flatten(crop):
+            return None
+        y, x = np.ogrid[:SIDE, :SIDE]
+        pattern = rng.normal(size=rng.integers(2, 9))
+        pattern = pattern[(rng.integers(4) * y + rng.integers(4) * x) % len(pattern)]
+        crop.values += rng.uniform(0, 0.008) * self._corpus.reflective[:, None, None] * pattern
+        return self._with_noise(crop)
+
+    def _flatten(self, crop: Crop) -> bool:
+        """Make the crop one dark colour, if its ground is dark."""
+        ground = crop.values[:, crop.labels == CLEAR]
+        if ground.shape[1] < 100 or not ground[0].mean() < 0.2:
+            return False
+        level = ground.mean(axis=1)
+        if self._rng.random() < 0.5:
+            level = np.where(self._corpus.reflective, self._rng.uniform(0, 0.15), level)
+        crop.values[:], crop.labels[:] = level[:, None, None], CLEAR
+        return True
+
+    def _with_sheet(self, index: int, colour: Plane, label: int) -> Crop:
+        crop, inside = self.plain(index), _shape(self._rng)
+        if self._rng.random() < 0.6:
+            self._flatten(crop)
+        crop.values[:, inside], crop.labels[inside] = colour[:, None], label
+        return self._with_noise(crop)
+
+    def _with_noise(self, crop: Crop) -> Crop:
+        rng = self._rng
+        size = rng.choice([0, rng.uniform(0, 0.01), rng.uniform(0, 0.03)])
+        noise = rng.standard_normal((SIDE, SIDE) if rng.random() < 0.5 else crop.values.shape)
+        crop.values += size * self._corpus.reflective[:, None, None] * noise
+        return crop
+
+    def _thick_cloud(self, index: int) -> Plane | None:
+        """Return the colour of a bright cloudy pixel. Over snow, thin cloud is bright too, so none from there."""
+        donor = self._cut(index, seeking=CLOUD)
+        cloud = donor.values[:, donor.labels == CLOUD]
+        if cloud.shape[1] < 50 or np.mean(donor.labels == SNOW) > 0.2:
+            return None
+        colour = cloud[:, np.argsort(cloud[0])[int(self._rng.uniform(0.85, 1) * cloud.shape[1])]]
+        if not colour[0] > 0.3:
+            return None
+        # High cloud is ice: colder, bluer under a low sun, and darker beyond 1.4 microns.
+        ice = self._rng.random() * (self._rng.random() < 0.5)
+        for i, band in enumerate(self._corpus.bands):
+            if band.startswith("swir"):
+                colour[i] -= ice * max(colour[i] - 0.28 * colour[0], 0)
+            elif band == "blue":
+                colour[i] *= 1 + 0.07 * ice
+            elif not self._corpus.reflective[i]:
+                colour[i] -= 35 * ice
+        return colour
+
+    def coarse(self, index: int) -> Crop | None:
+        """Every second to fourth pixel, as a coarser sensor or a subsampled quicklook has them. This roughens
+        cloud, so it is only for bands that need no texture to tell it from snow."""
+        return self._cut(index, stride=int(self._rng.integers(2, 5))) if self._sees_snow else None
 
     def bright_ground(self, index: int) -> Crop | None:
         """Bare ground made up to twice as bright, as sand and salt are."""

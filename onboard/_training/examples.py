@@ -21,10 +21,14 @@ CROPS = 4600
 KINDS = {
     Cropper.plain: 30,
     Cropper.wide_cloud: 4,
-    Cropper.overcast: 6,
+    Cropper.overcast: 7,
     Cropper.bright_ground: 8,
     Cropper.other_ground: 10,
-    Cropper.wide_snow: 16,
+    Cropper.wide_snow: 20,
+    Cropper.flat_cloud: 1,
+    Cropper.flat_snow: 6,
+    Cropper.flat_ground: 0.6,
+    Cropper.coarse: 2,
 }
 
 
@@ -86,6 +90,7 @@ def draw_examples(
         sensor.damage(crop, corpus.reflective, rng)
         if camera:
             sensor.photograph(crop, rng)
+            sensor.spoil_picture(crop, rng)
         crop.values = crop.values.astype(np.float32, copy=False)
         parts.append(_draw(crop, screener, any_snow and not corpus.members[index].knows_snow, rng))
     return Examples(
@@ -93,7 +98,7 @@ def draw_examples(
     )
 
 
-def _in_turn(weights: NDArray[np.float64], share: int, rng: np.random.Generator) -> list[int]:
+def _in_turn(weights: NDArray[np.float64], share: float, rng: np.random.Generator) -> list[int]:
     """Return scene indices in proportion to the weights, as evenly as whole numbers allow."""
     count = round(CROPS * share / sum(KINDS.values()))
     marks = (np.arange(count) + rng.random()) / count * weights.sum()

@@ -14,11 +14,12 @@ from .._result import CLEAR, CLOUD, NO_DATA, SNOW, Result
 from .._scene import Scene
 from .._screener import Screener
 from . import packing, sensor
-from .corpus import Corpus
+from .corpus import WHOLE, Corpus, Window
 from .crops import Crop
 from .densities import count_pixels, with_densities
 from .examples import draw_examples, probe
 from .network import fit_network
+from .recipe import recipe_for
 
 _MEASURED_SIDE = 512  # of each scene's centre, for histograms and the curve
 _NEVER = -100.0
@@ -63,19 +64,29 @@ class Trainer:
     def fit_contents(self, indices: Sequence[int] | None = None) -> packing.Contents:
         chosen = list(range(len(self._corpus.members)) if indices is None else indices)
         self._corpus.check_classes(chosen)
+        recipe, rng = recipe_for(self._corpus.bands), np.random.default_rng(self._seed)
         with threadpool_limits(1):
-            layers = fit_network(
-                self._examples.from_scenes(chosen), np.random.default_rng(self._seed), self._advance
-            )
-        contents = with_densities(replace(self._blank, layers=layers), [self._histograms[i] for i in chosen])
+            layers = fit_network(self._examples.from_scenes(chosen), recipe, rng, self._advance)
+        contents = replace(self._blank, layers=layers, blend=recipe.blend, doubt=recipe.doubt)
+        contents = with_densities(contents, [self._histograms[index] for index in chosen])
         return replace(contents, bias_curve=self._bias_curve(contents, chosen))
+
+    def test_scene(self, index: int) -> Scene:
+        """Return a scene as the profile should meet it: for a camera, rendered with settings drawn for it."""
+        member = self._corpus.members[index]
+        if not self._renders:
+            return member.scene
+        return Scene(member.scene.name, self._as_seen(index, WHOLE)[0], self._corpus.bands, member.labels)
 
     def _measured(self, index: int) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
         labels = self._corpus.members[index].labels
         rows, columns = (
             slice(max(side - _MEASURED_SIDE, 0) // 2, (side + _MEASURED_SIDE) // 2) for side in labels.shape
         )
-        crop = Crop(self._corpus.physical(index, (rows, columns)), labels[rows, columns], (index, index))
+        return self._as_seen(index, (rows, columns))
+
+    def _as_seen(self, index: int, window: Window) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+        crop = Crop(self._corpus.physical(index, window), self._corpus.members[index].labels[window], (index, index))
         if self._renders:
             sensor.photograph(crop, np.random.default_rng([self._seed, index]))
         return crop.values.astype(np.float32), crop.labels
@@ -95,7 +106,7 @@ class Trainer:
             margin = odds[CLOUD] - np.maximum(odds[CLEAR], odds[SNOW])
             margins.append(margin[np.isin(labels, (CLEAR, SNOW)) & ~np.isnan(margin)])
             pixels += np.count_nonzero(labels != NO_DATA)
-        falling = np.sort(np.concatenate([*margins, [_NEVER]]))[::-1]
+        falling = np.sort(np.append(np.concatenate(margins), _NEVER))[::-1]
         return [
             -float(falling[min(int(share / 100 * pixels), len(falling) - 1)]) for share in packing.PFA_LADDER
         ]

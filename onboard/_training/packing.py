@@ -33,14 +33,15 @@ class Contents:
     threshold: int = 0
     threshold_curve: Sequence[int] = (0,) * len(PFA_LADDER)
     bias_curve: Sequence[float] = (0.0,) * len(PFA_LADDER)
-    # Chosen by cross-validation; docs/accuracy.md has what each is worth. The bias is below 0 because a
-    # false alarm costs more than a miss.
-    bias: float = -0.5
+    blend: float = 0.0
+    doubt: float = 0.0
     classes: int = 4
-    blend: float = 0.125
+    # Below 0, because a false alarm costs more than a miss.
+    bias: float = -0.5
+    # Weak, because the evidence has already seen the neighbours. More would wipe out small clouds.
     sweeps: int = 1
-    beta: float = 0.125
-    beta_gain: float = 0.125
+    beta: float = 0.0625
+    beta_gain: float = 0.0625
 
 
 def table_size(band_count: int) -> int:
@@ -50,7 +51,7 @@ def table_size(band_count: int) -> int:
 def blank(name: str, bands: tuple[str, ...], calibrated: bool) -> Contents:
     """Return the least profile that lets the engine compute its inputs."""
     further = len(bands) - 1
-    shapes = ((25 + 9 * further, 2), (2, 4), (7 + further, 2), (2, 2))
+    shapes = ((27 + 9 * further, 2), (2, 4), (7 + further, 2), (2, 2))
     layers = [Layer(np.zeros(shape), np.zeros(shape[1])) for shape in shapes]
     return Contents(name, bands, calibrated, layers, np.zeros((3, table_size(len(bands)))))
 
@@ -92,13 +93,13 @@ def pack(contents: Contents) -> Profile:
         _quantise(c.layers[3], _PIXEL_UNIT, context_units[-2:], CEILING),
         strict=True,
     )
-    body = _names(c) + b"".join(rows) + np.clip(np.rint(8 * c.costs), 0, 255).astype(np.uint8).tobytes()
+    body = _names(c) + b"".join(rows) + np.rint(8 * c.costs).clip(0, 255).astype(np.uint8).tobytes()
     header = [
         *(VERSION, NAMES_WORD + len(body) // 2 + 2, c.calibrated, len(bands)),
         sum(is_thermal(band) << i for i, band in enumerate(bands)) if c.calibrated else 0,
         bands.index("swir16") if "swir16" in bands else 0,  # Bulgin's choice of band for texture
         *(cell_units, pixel_units, *shifts, c.classes, c.sweeps),
-        *(NAT * value for value in (c.beta, c.beta_gain, c.blend, c.bias)),
+        *(NAT * value for value in (c.beta, c.beta_gain, c.blend, c.doubt, c.bias)),
         c.threshold,
         *np.ceil(10000 * np.array(c.priors) / sum(c.priors)),
         *(100 * share for share in PFA_LADDER),

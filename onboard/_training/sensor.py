@@ -2,11 +2,12 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 
-from .._result import NO_DATA
+from .._result import CLEAR
 from .crops import SIDE, Crop
 
-FAULTY_SHARE = 0.12
+FAULTY_SHARE = 0.03
 
 
 def miscalibrate(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) -> None:
@@ -24,37 +25,42 @@ def miscalibrate(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Gener
 
 
 def photograph(crop: Crop, rng: np.random.Generator) -> None:
-    """Render reflectance as shares of white, with unknown exposure, black level, colour cast and gamma."""
+    """Render reflectance as shares of white, with unknown focus, exposure, black level, colour and gamma."""
     linear = rng.random() < 0.5
-    exposure = np.exp(rng.uniform(np.log(0.4), np.log(2.5 if linear else 1.8)))
-    cast = np.exp(rng.normal(0, rng.choice([0.03, 0.2]), (len(crop.values), 1, 1)))
+    exposure = np.exp(rng.uniform(np.log(0.4), np.log(3 if linear else 2)))
+    cast = np.exp(rng.normal(0, rng.choice([0.03, 0.25]), (len(crop.values), 1, 1)))
     haze = rng.uniform(0, 0.03) if rng.random() < 0.3 else 0
-    light = np.clip((crop.values - haze) * (exposure * cast).astype(np.float32), 0, 1)
-    shown = light + rng.uniform(0, 0.1) * (1 - light) if linear else light ** (1 / rng.uniform(1.4, 2.4))
+    blur = rng.uniform(0.5, 1.5) if rng.random() < 0.3 else 0
+    light = (gaussian_filter(crop.values, (0, blur, blur)) - haze) * (exposure * cast).astype(np.float32)
+    light = np.clip(light, 0, 1)
+    shown = light + rng.uniform(0, 0.12) * (1 - light) if linear else light ** (1 / rng.uniform(1.4, 2.4))
     crop.values = np.rint(255 * shown) / 255
 
 
+def spoil_picture(crop: Crop, rng: np.random.Generator) -> None:
+    """Give a few pictures a dark border, or so little light that nothing in them should be called cloud."""
+    chance = rng.random()
+    if chance < 0.1:
+        np.rot90(crop.values, int(rng.integers(4)), (1, 2))[:, : rng.integers(1, 3)] *= rng.uniform(0.3, 0.9)
+    elif chance < 0.16:
+        black = rng.uniform(0, 0.13) * np.exp(rng.normal(0, 0.2, (len(crop.values), 1, 1)))
+        grain = rng.uniform(0, 0.005) * rng.standard_normal(crop.labels.shape)
+        crop.values = np.rint(255 * (black + rng.uniform(0.02, 0.1) * crop.values + grain)) / 255
+        crop.labels[:] = CLEAR
+
+
 def damage(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) -> None:
-    """Give a share of the crops one fault, so that the network learns not to take it for cloud."""
+    """Give a few crops one of the faults that the engine cannot mend. More would teach the network to
+    ignore the fine texture that tells snow from cloud."""
     if rng.random() >= FAULTY_SHARE:
         return
-    fault = rng.integers(5)
-    dropped = rng.random(SIDE) < rng.uniform(0.01, 0.06)
+    fault, ceiling = rng.choice(["saturation", "saturation", "stripes", "flipped bits"]), rng.uniform(0.3, 0.9)
     for plane, reflects in zip(crop.values, reflective, strict=True):
-        black, white = (0.0, rng.uniform(1, 1.6)) if reflects else (180.0, 333.0)
-        if fault == 0:  # dead and hot detectors
-            stuck = rng.random(SIDE) < rng.uniform(0.005, 0.04)
-            plane[:, stuck] = rng.choice([black, black, white], stuck.sum())
-        elif fault == 1:
-            plane[dropped] = black
-        elif fault == 2:  # striping
-            plane *= 1 + rng.normal(0, rng.uniform(0.01, 0.06) * (1 if reflects else 0.1), SIDE)
-        elif fault == 3:  # flipped bits
+        if fault == "stripes":
+            plane *= 1 + rng.normal(0, rng.uniform(0.01, 0.05) * (1 if reflects else 0.1), SIDE)
+        elif fault == "flipped bits":
             hit = rng.random(plane.shape) < rng.uniform(0.001, 0.02)
-            plane[hit] += (
-                (white - black) * rng.choice([-1, 1], hit.sum()) / 2.0 ** rng.integers(1, 6, hit.sum())
-            )
-        elif reflects:  # noise
-            plane += rng.standard_normal(plane.shape, np.float32) * rng.uniform(0.001, 0.006)
-    if fault == 1:
-        crop.labels[dropped] = NO_DATA
+            steps = rng.choice([-1, 1], hit.sum()) / 2.0 ** rng.integers(1, 6, hit.sum())
+            plane[hit] += (1.5 if reflects else 150) * steps
+        elif reflects:
+            np.minimum(plane, ceiling, out=plane)
