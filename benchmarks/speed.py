@@ -18,6 +18,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import rasterio
+from onboard.simulators import generate_scene
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
@@ -25,7 +26,6 @@ import onboard
 from onboard import kernels
 from onboard._engine import build, vector_path
 from onboard._files import find_labelled, load_labelled
-from onboard.simulators import generate_scene
 
 SIDE, CLASSES, SCENES = 500, 8, 6
 BANDS = ("blue", "green", "red", "swir16", "lwir")
@@ -72,7 +72,9 @@ def peers(green):
     labels = start.labels.astype(np.int32)[:, None]
     return {
         PEER: lambda: KMeans(CLASSES, init=start.centres, n_init=1).fit(vectors),
-        "OpenCV kmeans": lambda: cv2.kmeans(vectors, CLASSES, labels.copy(), stop, 1, cv2.KMEANS_USE_INITIAL_LABELS),
+        "OpenCV kmeans": lambda: cv2.kmeans(
+            vectors, CLASSES, labels.copy(), stop, 1, cv2.KMEANS_USE_INITIAL_LABELS
+        ),
         "a plain copy of one band": green.copy,
     }
 

@@ -36,7 +36,10 @@ def test_shell_examples_use_real_commands_and_flags(page):
         name, *words = shlex.split(line)
         command = main.get_command(click.Context(main), name)
         assert command is not None, line
-        flags = {"--help", *(flag for option in command.params for flag in option.opts + option.secondary_opts)}
+        flags = {
+            "--help",
+            *(flag for option in command.params for flag in option.opts + option.secondary_opts),
+        }
         assert {word.split("=")[0] for word in words if word.startswith("--")} <= flags, line
 
 

@@ -156,7 +156,7 @@ engine_options = together(
     click.option(
         "--rule",
         type=click.Choice(["bayes", "neyman-pearson"]),
-        help="threshold: how it is chosen.  [default: bayes]",
+        help="threshold: how it is chosen.  [default: bayes; with --pfa, neyman-pearson]",
     ),
     click.option(
         "--priors",

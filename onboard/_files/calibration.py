@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._bands import COMMON_NAMES, VISIBLE, is_thermal
 from .._errors import InputError
-from .options import COMMON_NAMES, VISIBLE, ReadOptions, as_numbers, is_thermal
+from .options import ReadOptions, as_numbers
 from .source import Band, Window
 
 REFLECTANCE_RANGE = (-0.2, 1.7)

@@ -8,9 +8,9 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .._bands import COMMON_NAMES
 from .._errors import InputError
 from .atomic import PathLike
-from .options import COMMON_NAMES
 
 _LANDSAT_ID = r"L[COTEM]\d[0-9A-Z_]{17,}?"
 LANDSAT_BAND = re.compile(rf"({_LANDSAT_ID})_(?:S[RT]_)?B(\d\d?(?:_VCID_\d)?)", re.IGNORECASE)

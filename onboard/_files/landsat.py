@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._errors import InputError
 from .metadata import finite_number, parse_time
-from .options import is_thermal
 from .source import Band, Window
 from .stack import StackSource
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .._bands import COMMON_NAMES, band_name
 from .._errors import InputError
-from .options import COMMON_NAMES, band_name
 from .source import Band
 
 COLOURS = ("red", "green", "blue", "alpha")

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from .._bands import COMMON_NAMES, VISIBLE
 from .._errors import InputError
 from .._text import suggestion
-from .options import COMMON_NAMES, VISIBLE
 from .source import Band
 
 # The built-in profiles know one thermal band, fitted mostly at 12 micrometres.

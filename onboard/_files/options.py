@@ -1,41 +1,12 @@
 """What a user may say of a file, in addition to what it says or in its place."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from .._bands import band_name
 from .._errors import InputError
-
-_ALIASES = {
-    **dict.fromkeys(("p", "panchromatic", "grey", "gray"), "pan"),
-    **dict.fromkeys(("b", "blueband"), "blue"),
-    **dict.fromkeys(("g", "xs1", "greenband"), "green"),
-    **dict.fromkeys(("r", "xs2", "redband"), "red"),
-    **dict.fromkeys(("xs3", "nearinfrared", "nearir"), "nir"),
-    **dict.fromkeys(("swir", "swir1", "xs4"), "swir16"),
-    "swir2": "swir22",
-    **dict.fromkeys(("tir", "thermal"), "lwir"),
-    **dict.fromkeys(("tir1", "tirs1"), "lwir11"),
-    **dict.fromkeys(("tir2", "tirs2"), "lwir12"),
-}
-VISIBLE = ("pan", "blue", "green", "red")
-COMMON_NAMES = (
-    *VISIBLE,
-    *("coastal", "yellow", "rededge", "nir", "nir08", "nir09", "cirrus", "swir16", "swir22"),
-    *("lwir", "lwir11", "lwir12"),
-)
-
-
-def band_name(text: str) -> str:
-    """Return the STAC common name for one of its spellings; other names are only lower-cased."""
-    bare = re.sub(r"[\s_.-]", "", text.lower())
-    return bare if bare in COMMON_NAMES else _ALIASES.get(bare, text.strip().lower())
-
-
-def is_thermal(name: str) -> bool:
-    return name.startswith("lwir")
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._errors import InputError
 from .calibration import physical_range
-from .options import is_thermal
 from .source import Band, both_valid
 
 _DARKEST_MEASURED = -0.05  # noise does not take reflectance this far below zero

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._files import MASK_COLOURS, Raster, write_bytes
-from .._files.options import is_thermal
 from .._files.writing import SOFTWARE
 from .._result import CLOUD, NO_DATA, SNOW
 

@@ -9,21 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
 from .._files import Raster, ReadOptions, open_raster
-from .._profile import BUILT_IN, COUNT_METHODS, Profile, select_bands
+from .._profile import BUILT_IN, Profile, select_bands
 from .._screener import Screener
-from .._settings import METHODS, prior_weights
+from .._settings import METHODS, METHODS_THAT_TAKE, prior_weights, require_takers
 from .._text import suggestion
 
 _KEYWORDS = sorted({*inspect.signature(Screener).parameters, "exact"} - {"width", "dtype", "probabilities"})
-_FITTED = tuple(method for method in METHODS if method not in COUNT_METHODS)
-_METHODS_THAT_TAKE = {
-    "exact": COUNT_METHODS,
-    "rule": ("threshold",),
-    **dict.fromkeys(("priors", "background", "background_covariance"), ("bayes",)),
-    **dict.fromkeys(("profile", "pfa", "sweeps", "beta"), _FITTED),
-}
 
 
 @dataclass(frozen=True)
@@ -46,9 +38,7 @@ class Settings:
     @classmethod
     def from_flags(cls, methods: Sequence[str], flags: dict[str, Any]) -> list["Settings"]:
         """Give each method the flags that concern it. One that concerns none is an error."""
-        for name, takers in _METHODS_THAT_TAKE.items():
-            if flags[name] and not set(takers) & set(methods):
-                raise InputError(f"--{name.replace('_', '-')} is for --method {' or '.join(takers)}")
+        require_takers(methods, flags)
         prior_weights(flags["priors"])
         side, covariance = len(flags["background"] or ()), flags["background_covariance"]
         if covariance and len(covariance) == side**2:
@@ -56,7 +46,7 @@ class Settings:
         return [
             cls.of(
                 {"method": method}
-                | {n: v for n, v in flags.items() if method in _METHODS_THAT_TAKE.get(n, METHODS)}
+                | {n: v for n, v in flags.items() if method in METHODS_THAT_TAKE.get(n, METHODS)}
             )
             for method in methods
         ]

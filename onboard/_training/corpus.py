@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._errors import InputError
 from .._files import decimate_labels
-from .._profile import is_thermal, leading_band
+from .._profile import leading_band
 from .._result import CLOUD, NO_DATA, SNOW
 from .._scene import Scene
 from .._settings import MAX_BANDS

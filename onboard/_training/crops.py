@@ -59,7 +59,7 @@ def smooth_noise(rng: np.random.Generator) -> Plane:
 
 def _shape(rng: np.random.Generator) -> NDArray[np.bool_]:
     """Return a random half-plane, box or set of blobs."""
-    y, x = np.ogrid[:SIDE, :SIDE] 
+    y, x = np.ogrid[:SIDE, :SIDE]
     down, across = y - rng.uniform(0, SIDE), x - rng.uniform(0, SIDE)
     kind = rng.integers(3)
     if kind == 0:
@@ -83,7 +83,9 @@ class Cropper:
         (rows, down), (columns, across) = max(
             places, key=lambda p: np.mean(truth[p[0][0], p[1][0]] == seeking)
         )
-        down_by, across_by = (slice(span.start * stride, span.stop * stride, stride) for span in (rows, columns))
+        down_by, across_by = (
+            slice(span.start * stride, span.stop * stride, stride) for span in (rows, columns)
+        )
         values, labels = self._corpus.physical(index, (down_by, across_by)), truth[rows, columns]
         if labels.shape != (size, size):
             values, labels = values[:, down][:, :, across], labels[down][:, across]
@@ -107,7 +109,9 @@ class Cropper:
             return None
         crop = self._cut(index, self._rng.uniform(1, 2), SNOW)
         polar = self._rng.random() * (self._rng.random() < 0.5)
-        for plane, band, reflects in zip(crop.values, self._corpus.bands, self._corpus.reflective, strict=True):
+        for plane, band, reflects in zip(
+            crop.values, self._corpus.bands, self._corpus.reflective, strict=True
+        ):
             if not reflects:
                 plane -= 35 * polar
             elif band.startswith("swir"):
@@ -136,7 +140,9 @@ class Cropper:
             return None
         rng, reflective = self._rng, self._corpus.reflective
         tint = colour / colour[0] if rng.random() < 0.5 else 1
-        return self._with_sheet(index, np.where(reflective, tint * rng.uniform(0.45, 1.3), colour - rng.uniform(0, 30)), CLOUD)
+        return self._with_sheet(
+            index, np.where(reflective, tint * rng.uniform(0.45, 1.3), colour - rng.uniform(0, 30)), CLOUD
+        )
 
     def flat_snow(self, index: int) -> Crop | None:
         """The same for snow, where a band can tell the two apart."""

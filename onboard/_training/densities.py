@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-from .._profile import Profile, is_thermal
+from .._bands import is_thermal
+from .._profile import Profile
 from .._result import CLEAR, CLOUD, NO_DATA, SNOW
 from .examples import probe
 from .packing import BRIGHTNESS_BINS, COLOUR_BINS, PFA_LADDER, TEXTURE_BINS, Contents, table_size

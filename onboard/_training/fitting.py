@@ -86,7 +86,9 @@ class Trainer:
         return self._as_seen(index, (rows, columns))
 
     def _as_seen(self, index: int, window: Window) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        crop = Crop(self._corpus.physical(index, window), self._corpus.members[index].labels[window], (index, index))
+        crop = Crop(
+            self._corpus.physical(index, window), self._corpus.members[index].labels[window], (index, index)
+        )
         if self._renders:
             sensor.photograph(crop, np.random.default_rng([self._seed, index]))
         return crop.values.astype(np.float32), crop.labels

@@ -92,7 +92,11 @@ class Network:
 
 
 def _descend(
-    network: Network, data: tuple[Floats, ...], recipe: Recipe, rng: np.random.Generator, advance: Callable[[float], None]
+    network: Network,
+    data: tuple[Floats, ...],
+    recipe: Recipe,
+    rng: np.random.Generator,
+    advance: Callable[[float], None],
 ) -> None:
     """AdamW, on rows of cell inputs, pixel inputs and allowed classes."""
     steps, stock = round(STEPS * recipe.length), 32 * BATCH  # windows on a stock cost less than fresh draws

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._errors import InputError
-from .._profile import LAYERS_WORD, NAMES_WORD, Profile, is_thermal
+from .._profile import LAYERS_WORD, NAMES_WORD, Profile
 from .._settings import NAT
 from .network import Layer
 

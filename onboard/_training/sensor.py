@@ -54,7 +54,10 @@ def damage(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) 
     ignore the fine texture that tells snow from cloud."""
     if rng.random() >= FAULTY_SHARE:
         return
-    fault, ceiling = rng.choice(["saturation", "saturation", "stripes", "flipped bits"]), rng.uniform(0.3, 0.9)
+    fault, ceiling = (
+        rng.choice(["saturation", "saturation", "stripes", "flipped bits"]),
+        rng.uniform(0.3, 0.9),
+    )
     for plane, reflects in zip(crop.values, reflective, strict=True):
         if fault == "stripes":
             plane *= 1 + rng.normal(0, rng.uniform(0.01, 0.05) * (1 if reflects else 0.1), SIDE)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _levels
+from .._bands import is_thermal
 from .._errors import InputError
-from .._files.options import is_thermal
 from .._result import NO_DATA
 from ._components import NO_PIXELS, Components, band_statistics, principal_components
 from ._input import as_bands, line_blocks

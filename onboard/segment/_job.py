@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._errors import InputError
 from .._files import MASK_COLOURS, Input, InputGuard, ReadOptions, write_raster
 from .._files.opening import naming
-from .._files.options import is_thermal
 from .._result import NO_DATA
 from . import _report
 from ._clouds import best_cut, cloud_mask, cloudy_segments

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from .._bands import is_thermal
 from .._errors import InputError
 from .._files import atomic_path
-from .._files.options import is_thermal
 from .._result import CLOUD, NO_DATA
 from .._text import printable
 from ._reading import Image

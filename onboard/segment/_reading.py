@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bands import COMMON_NAMES
 from .._errors import InputError
 from .._files import (
     Georeference,
@@ -21,7 +22,6 @@ from .._files import (
 from .._files.calibration import apply_options
 from .._files.naming import alpha_index, name_bands
 from .._files.opening import naming, open_file
-from .._files.options import COMMON_NAMES
 from .._files.source import Source
 from .._files.validity import Validity
 from .._screening.run import Run

@@ -15,12 +15,16 @@ CALIBRATED = ("pan", "green-red", "rgb", "green-red-swir", "five-band")
 
 
 def flat(colour, noise=1.0, height=128):
-    counts = ((colour - OFFSET) / SCALE)[:, None, None] + np.random.default_rng(0).normal(0, noise, (5, height, 128))
+    counts = ((colour - OFFSET) / SCALE)[:, None, None] + np.random.default_rng(0).normal(
+        0, noise, (5, height, 128)
+    )
     return counts.round().clip(0, 255).astype(np.uint8)
 
 
 def screen(pixels, profile, **options):
-    return onboard.screen(pixels, **{"bands": BANDS, "scale": SCALE, "offset": OFFSET, "profile": profile} | options)
+    return onboard.screen(
+        pixels, **{"bands": BANDS, "scale": SCALE, "offset": OFFSET, "profile": profile} | options
+    )
 
 
 @pytest.mark.parametrize("noise", [0, 1, 3])

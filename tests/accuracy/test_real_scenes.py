@@ -11,7 +11,9 @@ from onboard._training import Corpus, Trainer, examples, network, screen_scene
 @pytest.fixture(scope="module")
 def scenes(quicklooks):
     reading = ReadOptions(bands="blue,green,red,swir16,lwir")
-    return {s: [load_labelled(p, reading) for p in find_labelled(quicklooks / s)] for s in ("sparcs", "biome")}
+    return {
+        s: [load_labelled(p, reading) for p in find_labelled(quicklooks / s)] for s in ("sparcs", "biome")
+    }
 
 
 def totals(scenes, **options):
@@ -46,7 +48,9 @@ def test_a_gain_error_of_15_per_cent_costs_under_2_points(scenes, profile):
     first, exact = scenes["sparcs"][0], totals(scenes["sparcs"], profile=profile).accuracy
     for gain in (0.85, 1.15):
         gains = [gain] * 4 + [1]
-        calibration = {n: [g * v for g, v in zip(gains, getattr(first, n), strict=True)] for n in ("scale", "offset")}
+        calibration = {
+            n: [g * v for g, v in zip(gains, getattr(first, n), strict=True)] for n in ("scale", "offset")
+        }
         assert totals(scenes["sparcs"], profile=profile, **calibration).accuracy > exact - 2
 
 

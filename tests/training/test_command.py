@@ -25,7 +25,9 @@ def test_a_profile_for_any_sensor_screens_its_scenes(tmp_path, names, scales):
     profile = onboard.Profile.load(tmp_path / "new" / "mine.profile")
     assert (profile.name, profile.bands, profile.calibrated) == ("mine", tuple(names), scales is not None)
     for method in ("default", "threshold", "bayes"):
-        found = records("screen", folder / "images", "--profile", tmp_path / "new" / "mine.profile", "--method", method)
+        found = records(
+            "screen", folder / "images", "--profile", tmp_path / "new" / "mine.profile", "--method", method
+        )
         assert [record["cloud_cover"] for record in found] == pytest.approx([10, 30, 60, 80], abs=3)
         assert {record["snow_cover"] for record in found} == {0}
 
@@ -33,7 +35,9 @@ def test_a_profile_for_any_sensor_screens_its_scenes(tmp_path, names, scales):
 @pytest.mark.parametrize("flags", [(), ("--camera",), ("--decimate", 2)])
 def test_cross_validation_scores_every_scene_once(tmp_path, flags):
     labelled_folder(tmp_path)
-    output = run("train", tmp_path, tmp_path, "--cross-validate", "--folds", 2, "--format", "json", *flags).stdout
+    output = run(
+        "train", tmp_path, tmp_path, "--cross-validate", "--folds", 2, "--format", "json", *flags
+    ).stdout
     (folder,) = json.loads(output)["folders"].values()
     assert [scene["scene"] for scene in folder["scenes"]] == [f"scene{number}" for number in range(4)]
     assert folder["total"]["accuracy"] > 75
@@ -53,7 +57,8 @@ def test_one_class_is_refused(tmp_path, cover, lacking):
 
 
 @pytest.mark.parametrize(
-    ("labels", "cause"), [(np.zeros((1, 5, 5), np.uint8), "5 x 5"), (np.full((1, 60, 80), 7, np.uint8), "unknown")]
+    ("labels", "cause"),
+    [(np.zeros((1, 5, 5), np.uint8), "5 x 5"), (np.full((1, 60, 80), 7, np.uint8), "unknown")],
 )
 def test_bad_labels_are_named(tmp_path, labels, cause):
     labelled_folder(tmp_path)
@@ -67,5 +72,8 @@ def test_other_bad_input_names_its_fix(tmp_path):
     assert "-o FILE" in run("train", folder, status=2).stderr
     assert "--folds" in run("train", folder, "--cross-validate", "--folds", 9, status=1).stderr
     assert "overwritten" in run("train", folder, "-o", folder / "labels" / "0.tif", status=1).stderr
-    for other, flag in ((own_sensor(tmp_path / "b", ["red"], [0.004]), "--bands"), (own_sensor(tmp_path / "c", ["nir"]), "--scale")):
+    for other, flag in (
+        (own_sensor(tmp_path / "b", ["red"], [0.004]), "--bands"),
+        (own_sensor(tmp_path / "c", ["nir"]), "--scale"),
+    ):
         assert flag in run("train", folder, other, "--cross-validate", status=1).stderr

@@ -4,19 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from onboard.simulators import generate_scene
 
 import onboard
 from onboard._training import Corpus, Trainer, network, packing, screen_scene
 from onboard._training.corpus import decimated
 from onboard._training.examples import probe
 from onboard._training.recipe import recipe_for
-from onboard.simulators import generate_scene
 
 
 @pytest.fixture(scope="module")
 def corpus():
     settings = {"bands": ("red", "green", "lwir"), "width": 96, "height": 96, "terrain": "land"}
-    return Corpus({"synthetic": [generate_scene(seed, cover=15 + 15 * seed, **settings) for seed in range(4)]})
+    return Corpus(
+        {"synthetic": [generate_scene(seed, cover=15 + 15 * seed, **settings) for seed in range(4)]}
+    )
 
 
 def test_the_gradient_is_that_of_the_loss():
@@ -90,7 +92,9 @@ def test_the_largest_profile_fits_in_16_kib():
     cells, pixels = recipe_for(bands).cell_units, recipe_for(bands).pixel_units
     inputs = [len(layer.weights) for layer in contents.layers]
     shapes = ((inputs[0], cells), (cells, pixels + 2), (inputs[2], pixels), (pixels, 2))
-    profile = packing.pack(replace(contents, layers=[network.Layer(np.ones(s), np.ones(s[1])) for s in shapes]))
+    profile = packing.pack(
+        replace(contents, layers=[network.Layer(np.ones(s), np.ones(s[1])) for s in shapes])
+    )
     assert len(bytes(profile)) <= 16384
     assert (profile.name, profile.bands) == ("é" * 16, bands)
 
@@ -98,7 +102,9 @@ def test_the_largest_profile_fits_in_16_kib():
 def test_training_decimates_as_the_engine_does():
     scene = generate_scene(3, bands="P", width=130, height=71, cover=40)
     scene = replace(scene, valid=np.random.default_rng(0).random((71, 130)) < 0.6)
-    np.testing.assert_array_equal(screen_scene(decimated(scene, 3)).mask, screen_scene(scene, decimate=3).mask)
+    np.testing.assert_array_equal(
+        screen_scene(decimated(scene, 3)).mask, screen_scene(scene, decimate=3).mask
+    )
 
 
 def test_a_camera_takes_no_thermal_band(corpus):
