@@ -2,7 +2,7 @@
 
 python benchmarks/speed.py [--quicklooks FOLDER]
 
-With the folder, or ONBOARD_QUICKLOOKS, the scenes are mosaics of four real ones. Otherwise they are synthetic.
+With the folder, or ONBOARD_QUICKLOOKS, the scenes are mosaics of four real ones; without, synthetic.
 """
 
 import argparse

@@ -2,17 +2,14 @@
 lack: overcast, cloud over other ground, bright desert, wide snow. These are synthetic, and never scored."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._result import CLEAR, CLOUD, NO_DATA, SNOW
 from .corpus import Corpus
+from .planes import SIDE, Plane, mirrored_span, random_shape, resized, smooth_noise
 from .recipe import sees_snow
-
-SIDE = 128
-Plane = NDArray[np.float32]
 
 
 @dataclass(eq=False)
@@ -22,51 +19,6 @@ class Crop:
     labels: NDArray[np.uint8]
     sources: tuple[int, int]
     """The scenes that it was made from. A fold that holds either out must not train on it."""
-
-
-@lru_cache(maxsize=256)
-def _resampling(size: int) -> Plane:
-    """Return the (SIDE, size) matrix of cubic convolution."""
-    distance = np.abs(((np.arange(SIDE) + 0.5) * size / SIDE - 0.5)[:, None] - np.arange(size))
-    near, far = (1.25 * distance - 2.25) * distance**2 + 1, -0.75 * (distance - 1) * (distance - 2) ** 2
-    weights = np.where(distance < 1, near, np.where(distance < 2, far, 0))
-    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-
-
-def _resized(planes: Plane) -> Plane:
-    matrix = _resampling(planes.shape[-1])
-    return matrix @ planes @ matrix.T
-
-
-def _mirrored(length: int, size: int, rng: np.random.Generator) -> tuple[slice, NDArray[np.intp]]:
-    """Return a span of a side, and `size` indices into it, which fold back where the side is too short."""
-    if length >= size:
-        start = int(rng.integers(length - size + 1))
-        return slice(start, start + size), np.arange(size)
-    period = max(2 * length - 2, 1)
-    along = (np.arange(size) + rng.integers(period)) % period
-    return slice(0, length), np.minimum(along, period - along)
-
-
-def smooth_noise(rng: np.random.Generator) -> Plane:
-    octaves = (
-        _resized(rng.standard_normal((size, size), np.float32)) * size ** -rng.uniform(0.7, 1.3)
-        for size in (3, 6, 12, 24, 48)
-    )
-    field = np.sum(list(octaves), axis=0)
-    return (field - field.mean()) / field.std()
-
-
-def _shape(rng: np.random.Generator) -> NDArray[np.bool_]:
-    """Return a random half-plane, box or set of blobs."""
-    y, x = np.ogrid[:SIDE, :SIDE]
-    down, across = y - rng.uniform(0, SIDE), x - rng.uniform(0, SIDE)
-    kind = rng.integers(3)
-    if kind == 0:
-        return np.rot90(down + rng.choice([0, rng.normal()]) * across > 0, int(rng.integers(4)))
-    if kind == 1:
-        return (abs(down) < rng.uniform(10, SIDE)) & (abs(across) < rng.uniform(10, SIDE))
-    return _resized(rng.standard_normal((5, 5), np.float32)) > rng.normal(0, 0.5)
 
 
 class Cropper:
@@ -79,7 +31,9 @@ class Cropper:
     def _cut(self, index: int, zoom: float = 1.0, seeking: int | None = None, stride: int = 1) -> Crop:
         rng, size = self._rng, int(SIDE / zoom)
         truth = self._corpus.members[index].labels[::stride, ::stride]
-        places = [[_mirrored(n, size, rng) for n in truth.shape] for _ in range(1 if seeking is None else 6)]
+        places = [
+            [mirrored_span(n, size, rng) for n in truth.shape] for _ in range(1 if seeking is None else 6)
+        ]
         (rows, down), (columns, across) = max(
             places, key=lambda p: np.mean(truth[p[0][0], p[1][0]] == seeking)
         )
@@ -91,7 +45,7 @@ class Cropper:
             values, labels = values[:, down][:, :, across], labels[down][:, across]
         if size != SIDE and not np.isnan(values).any():
             nearest = ((np.arange(SIDE) + 0.5) * size / SIDE).astype(int)
-            values, labels = _resized(values), labels[nearest][:, nearest]
+            values, labels = resized(values), labels[nearest][:, nearest]
         elif size != SIDE:
             return self._cut(index)
         turns = int(rng.integers(4))
@@ -104,7 +58,7 @@ class Cropper:
         return self._cut(index, self._rng.uniform(2, 5), CLOUD)
 
     def wide_snow(self, index: int) -> Crop | None:
-        """Snow enlarged, and half the time made polar: colder, and so finer and brighter beyond 1.4 microns."""
+        """Snow enlarged, and half the time made polar: colder, so finer, so brighter beyond 1.4 microns."""
         if not (self._corpus.members[index].labels == SNOW).any():
             return None
         crop = self._cut(index, self._rng.uniform(1, 2), SNOW)
@@ -157,9 +111,9 @@ class Cropper:
         crop, rng = self.plain(index), self._rng
         if not self._flatten(crop):
             return None
-        y, x = np.ogrid[:SIDE, :SIDE]
-        pattern = rng.normal(size=rng.integers(2, 9))
-        pattern = pattern[(rng.integers(4) * y + rng.integers(4) * x) % len(pattern)]
+        y, x = np.arange(SIDE)[:, None], np.arange(SIDE)
+        levels = rng.normal(size=int(rng.integers(2, 9)))
+        pattern = levels.take(int(rng.integers(4)) * y + int(rng.integers(4)) * x, mode="wrap")
         crop.values += rng.uniform(0, 0.008) * self._corpus.reflective[:, None, None] * pattern
         return self._with_noise(crop)
 
@@ -175,7 +129,7 @@ class Cropper:
         return True
 
     def _with_sheet(self, index: int, colour: Plane, label: int) -> Crop:
-        crop, inside = self.plain(index), _shape(self._rng)
+        crop, inside = self.plain(index), random_shape(self._rng)
         if self._rng.random() < 0.6:
             self._flatten(crop)
         crop.values[:, inside], crop.labels[inside] = colour[:, None], label
@@ -189,7 +143,7 @@ class Cropper:
         return crop
 
     def _thick_cloud(self, index: int) -> Plane | None:
-        """Return the colour of a bright cloudy pixel. Over snow, thin cloud is bright too, so none from there."""
+        """Return the colour of a bright cloudy pixel, but not over snow, where thin cloud is bright too."""
         donor = self._cut(index, seeking=CLOUD)
         cloud = donor.values[:, donor.labels == CLOUD]
         if cloud.shape[1] < 50 or np.mean(donor.labels == SNOW) > 0.2:

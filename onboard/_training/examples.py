@@ -12,7 +12,8 @@ from .._result import CLEAR, NO_DATA, SNOW
 from .._screener import Screener
 from . import sensor
 from .corpus import Corpus
-from .crops import SIDE, Crop, Cropper
+from .crops import Crop, Cropper
+from .planes import SIDE
 
 CELL = 4
 CELLS_PER_CROP = 96

@@ -107,7 +107,7 @@ class Trainer:
                 odds = np.log(np.concatenate([np.asarray(head), np.asarray(screener.probabilities)], axis=1))
             margin = odds[CLOUD] - np.maximum(odds[CLEAR], odds[SNOW])
             margins.append(margin[np.isin(labels, (CLEAR, SNOW)) & ~np.isnan(margin)])
-            pixels += np.count_nonzero(labels != NO_DATA)
+            pixels += int(np.count_nonzero(labels != NO_DATA))
         falling = np.sort(np.append(np.concatenate(margins), _NEVER))[::-1]
         return [
             -float(falling[min(int(share / 100 * pixels), len(falling) - 1)]) for share in packing.PFA_LADDER

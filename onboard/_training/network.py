@@ -100,7 +100,8 @@ def _descend(
 ) -> None:
     """AdamW, on rows of cell inputs, pixel inputs and allowed classes."""
     steps, stock = round(STEPS * recipe.length), 32 * BATCH  # windows on a stock cost less than fresh draws
-    kept = (rng.random((stock, recipe.cell_units)) >= recipe.dropout) / np.float32(1 - recipe.dropout)
+    kept = (rng.random((stock, recipe.cell_units)) >= recipe.dropout).astype(np.float32)
+    kept /= 1 - recipe.dropout
     noise = rng.standard_normal((stock, data[0].shape[1]), np.float32) * np.float32(recipe.input_noise)
     momentum, energy = np.zeros((2, len(network.vector)), np.float32)
     for step in range(steps):

@@ -87,13 +87,13 @@ def pack(contents: Contents) -> Profile:
     c, bands = contents, contents.bands
     cell_units, pixel_units = len(c.layers[0].bias), len(c.layers[2].bias)
     context_units = np.array([_PIXEL_UNIT] * pixel_units + [NAT, NAT], np.float64)
-    shifts, rows = zip(
+    quantised = (
         _quantise(c.layers[0], 1, np.full(cell_units, float(_CELL_UNIT)), 1024),
         _quantise(c.layers[1], _CELL_UNIT, context_units, CEILING),
         _quantise(c.layers[2], 1, context_units[:-2], 255),
         _quantise(c.layers[3], _PIXEL_UNIT, context_units[-2:], CEILING),
-        strict=True,
     )
+    shifts, rows = [shift for shift, _ in quantised], [data for _, data in quantised]
     body = _names(c) + b"".join(rows) + np.rint(8 * c.costs).clip(0, 255).astype(np.uint8).tobytes()
     header = [
         *(VERSION, NAMES_WORD + len(body) // 2 + 2, c.calibrated, len(bands)),

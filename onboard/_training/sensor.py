@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-from .._result import CLEAR
-from .crops import SIDE, Crop
+from .._result import CLEAR, NO_DATA, SNOW
+from .crops import Crop
+from .planes import SIDE
 
 FAULTY_SHARE = 0.03
 
@@ -39,13 +40,15 @@ def photograph(crop: Crop, rng: np.random.Generator) -> None:
 
 def spoil_picture(crop: Crop, rng: np.random.Generator) -> None:
     """Give a few pictures a dark border, or so little light that nothing in them should be called cloud."""
+    # Burnt-out snow looks just like burnt-out cloud, which is far commoner.
+    crop.labels[(crop.labels == SNOW) & (crop.values[0] > 0.85)] = NO_DATA
     chance = rng.random()
     if chance < 0.1:
         np.rot90(crop.values, int(rng.integers(4)), (1, 2))[:, : rng.integers(1, 3)] *= rng.uniform(0.3, 0.9)
     elif chance < 0.16:
         black = rng.uniform(0, 0.13) * np.exp(rng.normal(0, 0.2, (len(crop.values), 1, 1)))
         grain = rng.uniform(0, 0.005) * rng.standard_normal(crop.labels.shape)
-        crop.values = np.rint(255 * (black + rng.uniform(0.02, 0.1) * crop.values + grain)) / 255
+        crop.values[:] = np.rint(255 * (black + rng.uniform(0.02, 0.1) * crop.values + grain)) / 255
         crop.labels[:] = CLEAR
 
 

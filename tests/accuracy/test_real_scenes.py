@@ -3,9 +3,12 @@ accuracy; the others would show a change in the engine or the profiles."""
 
 import pytest
 
+import onboard
 from onboard._evaluation import score, total
 from onboard._files import ReadOptions, find_labelled, load_labelled
 from onboard._training import Corpus, Trainer, examples, network, screen_scene
+
+OPSSAT_EXTREMES = ("Bad_1694432053801", "Earth_1697367013830")
 
 
 @pytest.fixture(scope="module")
@@ -63,3 +66,9 @@ def test_a_short_fit_holds_on_scenes_that_it_never_saw(scenes, monkeypatch):
     found = totals(held_out, profile=profile)
     assert found.accuracy > 94 and found.pfa < 2 and found.usable_lost <= 1
     assert found.accuracy > totals(held_out, profile=profile, method="bayes").accuracy + 2
+
+
+def test_the_darkest_frame_from_orbit_is_kept_and_the_burnt_out_one_is_not(samples):
+    dark, white = (onboard.screen(samples / "opssat" / f"{name}.jpeg") for name in OPSSAT_EXTREMES)
+    assert (dark.calibrated, dark.profile) == (False, "camera-rgb")
+    assert dark.cloud_cover < 5 and white.cloud_cover > 80
