@@ -63,19 +63,21 @@ uint32_t ob_sum(const void *words, size_t bytes)
     const chunk *at = words, *const end = at + bytes / sizeof *at;
     const ob_word *rest = (const void *)end;
     chunk sums = {0};
-    uint32_t sum = 0;
+    uint32_t lanes[sizeof(chunk) / 4u], sum = 0;
     for (size_t n = bytes / (4u * sizeof *at); n > 0; n--, at += 4) sums += (at[0] + at[1]) + (at[2] + at[3]);
     for (; at < end; at++) sums += *at;
-    for (size_t i = 0; i < sizeof sums / 4u; i++) sum += ((const ob_word *)&sums)[i];
+    *(chunk *)lanes = sums;
+    for (size_t i = 0; i < sizeof sums / 4u; i++) sum += lanes[i];
     for (size_t i = 0; 4u * i + 4u <= bytes % sizeof *at; i++) sum += rest[i];
     return sum;
 }
 
 uint32_t ob_crc32(const uint8_t *data, size_t bytes)
 {
-    static const uint32_t of_nibble[16] = {
-        0x00000000u, 0x1DB71064u, 0x3B6E20C8u, 0x26D930ACu, 0x76DC4190u, 0x6B6B51F4u, 0x4DB26158u, 0x5005713Cu,
-        0xEDB88320u, 0xF00F9344u, 0xD6D6A3E8u, 0xCB61B38Cu, 0x9B64C2B0u, 0x86D3D2D4u, 0xA00AE278u, 0xBDBDF21Cu};
+    static const uint32_t of_nibble[16] = {0x00000000u, 0x1DB71064u, 0x3B6E20C8u, 0x26D930ACu,
+                                           0x76DC4190u, 0x6B6B51F4u, 0x4DB26158u, 0x5005713Cu,
+                                           0xEDB88320u, 0xF00F9344u, 0xD6D6A3E8u, 0xCB61B38Cu,
+                                           0x9B64C2B0u, 0x86D3D2D4u, 0xA00AE278u, 0xBDBDF21Cu};
     uint32_t crc = 0xFFFFFFFFu;
     for (size_t i = 0; i < bytes; i++) {
         crc ^= data[i];

@@ -47,8 +47,8 @@ void ob_count_types(ob_types *types, const int16_t *above, const int16_t *centre
                     uint32_t count)
 {
     for (uint32_t x = 0; x < count; x++, above++, centre++, below++) {
-        const uint32_t counts = (uint32_t)(above[-1] + above[0] + above[1] + centre[-1] + centre[1] + below[-1] +
-                                           below[0] + below[1]);
+        const uint32_t counts = (uint32_t)(above[-1] + above[0] + above[1] + centre[-1] + centre[1] +
+                                           below[-1] + below[0] + below[1]);
         const uint32_t clear = counts & 15u, cloud = counts >> 4 & 15u, snow = counts >> 8 & 15u;
         if (*centre == 0 || clear + cloud + snow != 8u) continue;
         types->seen[type_of(clear, cloud, snow)] += WEIGHT;
@@ -77,7 +77,8 @@ int16_t ob_estimate_beta(const ob_types *types)
     for (int step = 1; step <= STEPS; step++) {
         const int64_t after = slope(types, step);
         if (after < 0) {
-            return (int16_t)((step - 1) * STEP + (int)ob_divide((uint64_t)(before * STEP), (uint64_t)(before - after)));
+            return (int16_t)((step - 1) * STEP +
+                             (int)ob_divide((uint64_t)(before * STEP), (uint64_t)(before - after)));
         }
         before = after;
     }

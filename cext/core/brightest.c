@@ -22,7 +22,10 @@ static int16_t *line_vectors(onboard_engine *e, uint32_t line)
     return vectors;
 }
 
-static int16_t *spare_lanes(onboard_engine *e) { return ob_lanes(e, e->plan.scratch) + OB_COMPONENTS * e->plan.padded; }
+static int16_t *spare_lanes(onboard_engine *e)
+{
+    return ob_lanes(e, e->plan.scratch) + OB_COMPONENTS * e->plan.padded;
+}
 
 static void widen_range(onboard_engine *e, const int16_t *vectors, const uint8_t *valid)
 {
@@ -43,7 +46,8 @@ static void thin_sample(ob_sampler *sampler, int16_t *sample)
 {
     for (uint32_t kept = 0; kept < OB_LONG_SAMPLE / 2u; kept++) {
         const uint32_t from = 2u * kept + (ob_hash(sampler->strata + kept) & 1u);
-        for (uint32_t i = 0; i < OB_COMPONENTS; i++) sample[i * OB_LONG_SAMPLE + kept] = sample[i * OB_LONG_SAMPLE + from];
+        for (uint32_t i = 0; i < OB_COMPONENTS; i++)
+            sample[i * OB_LONG_SAMPLE + kept] = sample[i * OB_LONG_SAMPLE + from];
     }
     sampler->size = OB_LONG_SAMPLE / 2u;
     sampler->stratum *= 2u;
@@ -114,7 +118,8 @@ void ob_brightest_evidence(onboard_engine *e, uint32_t line, const ob_field_row 
     if (!e->keep.config.exact) follow_scene(e, line, vectors);
     ob_nearest(&e->centres, vectors, e->plan.padded, e->plan.width, classes);
     for (uint32_t x = 0; x < e->plan.width; x += OB_LANES) {
-        v_store(row->cloud + x, v_select(v_equal(v_load(classes + x), brightest), v_set(OB_CEILING), v_set(-OB_CEILING)));
+        v_store(row->cloud + x,
+                v_select(v_equal(v_load(classes + x), brightest), v_set(OB_CEILING), v_set(-OB_CEILING)));
         v_store(row->snow + x, v_set(-OB_CEILING));
     }
 }

@@ -4,8 +4,8 @@
  *   code    64 ln(1 + reflectance / 0.03), or 2 * (kelvin - 200), in 1..255; 0 is no data
  *
  * In a logarithm a gain error is a shift, which differences between pixels and between bands do not see. */
-#include "ob_engine.h"
 #include "ob_condition.h"
+#include "ob_engine.h"
 
 #define LEVELS_PER_REFLECTANCE 2560u
 #define LEVELS_PER_KELVIN 32u
@@ -14,7 +14,7 @@
 
 static void tabulate_logarithm(uint8_t *code_of_level, int16_t *level_of_code)
 {
-    const uint64_t floor = 5033165u;   /* 0.03 reflectance in 65536ths of a level */
+    const uint64_t floor = 5033165u;        /* 0.03 reflectance in 65536ths of a level */
     const uint64_t half_step = 1082163286u; /* 2^30 exp(1 / 128) */
     uint64_t edge = floor * half_step >> 30;
     uint32_t level = 0;
@@ -64,7 +64,8 @@ void ob_calibrate(onboard_engine *e)
     for (uint32_t band = 0; band < e->keep.config.bands; band++) {
         e->gains[band] = gain_of(e, band);
         for (uint32_t count = 0; count < 256u; count++) {
-            code_of_count[256u * band + count] = ob_code(e->gains[band], ob_is_thermal(e, band) ? NULL : code_of_level, count);
+            code_of_count[256u * band + count] =
+                ob_code(e->gains[band], ob_is_thermal(e, band) ? NULL : code_of_level, count);
         }
     }
     ob_commit(e, code_of_level, plan->blocks - plan->code_of_level);

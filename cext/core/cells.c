@@ -42,13 +42,15 @@ static inline cross cross_at(const strip *s, uint32_t line, size_t x)
 
 static inline ob_v add_columns(const columns c)
 {
-    const ob_v a = v_add(v_evens(c[0], c[1]), v_odds(c[0], c[1])), b = v_add(v_evens(c[2], c[3]), v_odds(c[2], c[3]));
+    const ob_v a = v_add(v_evens(c[0], c[1]), v_odds(c[0], c[1])),
+               b = v_add(v_evens(c[2], c[3]), v_odds(c[2], c[3]));
     return v_add(v_evens(a, b), v_odds(a, b));
 }
 
 static inline ob_v max_of_columns(const columns c)
 {
-    const ob_v a = v_max(v_evens(c[0], c[1]), v_odds(c[0], c[1])), b = v_max(v_evens(c[2], c[3]), v_odds(c[2], c[3]));
+    const ob_v a = v_max(v_evens(c[0], c[1]), v_odds(c[0], c[1])),
+               b = v_max(v_evens(c[2], c[3]), v_odds(c[2], c[3]));
     return v_max(v_evens(a, b), v_odds(a, b));
 }
 
@@ -139,7 +141,8 @@ static void describe_further_band(const strip *s, size_t x, int thermal, uint8_t
         for (uint32_t line = 0; line < OB_CELL; line++) {
             const cross c = cross_at(s, line, x + j * OB_LANES);
             const ob_v down = v_sub(c.below, c.above), across = v_sub(c.right, c.left);
-            const ob_v unlike = v_add(v_distance(down, s->down[line][j]), v_distance(across, s->across[line][j]));
+            const ob_v unlike =
+                v_add(v_distance(down, s->down[line][j]), v_distance(across, s->across[line][j]));
             sum[j] = v_add(sum[j], c.centre);
             texture[j] = v_add(texture[j], v_unless(c.absent, v_add(v_abs(down), v_abs(across))));
             colour_texture[j] = v_add(colour_texture[j], v_unless(c.absent, unlike));
@@ -179,7 +182,8 @@ void ob_describe_cells(onboard_engine *e, uint32_t row)
         describe_steps(&s, ob_cell_row(e, row - 1u) + i, cells + i, stride);
         for (uint32_t band = 1; band < e->keep.config.bands; band++) {
             uint8_t *planes = cells + (OB_BAND_PLANES + (band - 1u) * OB_PLANES_PER_BAND) * stride;
-            describe_further_band(&s, band * plan->line_stride + i * OB_CELL, ob_is_thermal(e, band), planes + i, stride);
+            describe_further_band(&s, band * plan->line_stride + i * OB_CELL, ob_is_thermal(e, band),
+                                  planes + i, stride);
         }
     }
     ob_commit(e, cells, plan->cell_planes * stride);

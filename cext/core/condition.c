@@ -16,7 +16,8 @@ static void look_up(const uint8_t *table, const uint8_t *counts, uint32_t width,
         ob_v index = _mm256_loadu_si256((const void *)(counts + x)), found = _mm256_setzero_si256();
         for (uint32_t part = 0; part < 256u; part += 16u) {
             const ob_v entries = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)(table + part)));
-            found = v_or(found, _mm256_shuffle_epi8(entries, _mm256_adds_epu8(index, _mm256_set1_epi8(0x70))));
+            found =
+                v_or(found, _mm256_shuffle_epi8(entries, _mm256_adds_epu8(index, _mm256_set1_epi8(0x70))));
             index = _mm256_sub_epi8(index, _mm256_set1_epi8(16));
         }
         _mm256_storeu_si256((void *)(codes + x), found);
@@ -47,7 +48,8 @@ static void encode_band(onboard_engine *e, uint32_t band, const void *samples, i
     } else if (wide) {
         const ob_gain gain = e->gains[band];
         const uint8_t *code_of_level = ob_is_thermal(e, band) ? NULL : ob_at(e, e->plan.code_of_level);
-        for (uint32_t x = 0; x < width; x++) plane[x] = ob_code(gain, code_of_level, sample_at(samples, 1, x));
+        for (uint32_t x = 0; x < width; x++)
+            plane[x] = ob_code(gain, code_of_level, sample_at(samples, 1, x));
     } else {
         look_up((const uint8_t *)ob_at(e, e->plan.code_of_count) + 256u * band, samples, width, plane);
     }
@@ -65,8 +67,8 @@ static void erase_invalid(onboard_engine *e, uint8_t *planes, const uint8_t *val
 }
 
 /* For `count` pixels from `first` on, whether each has data. */
-static void find_data(const onboard_config *c, const void *line, const uint8_t *valid, uint32_t first, uint32_t count,
-                      uint8_t *has_data)
+static void find_data(const onboard_config *c, const void *line, const uint8_t *valid, uint32_t first,
+                      uint32_t count, uint8_t *has_data)
 {
     const uint32_t nodata = (uint32_t)c->nodata;
     const int wide = c->bits > 8u;
@@ -86,7 +88,8 @@ static void write_line(onboard_engine *e, const void *line, const uint8_t *valid
     uint8_t *planes = ob_line(e, e->next_line);
     ob_release(e, planes, line_bytes(e));
     for (uint32_t band = 0; band < c->bands; band++) {
-        encode_band(e, band, (const uint8_t *)line + band * band_bytes, c->bits > 8u, planes + band * e->plan.line_stride);
+        encode_band(e, band, (const uint8_t *)line + band * band_bytes, c->bits > 8u,
+                    planes + band * e->plan.line_stride);
     }
     if (valid != NULL || c->nodata != ONBOARD_NO_NODATA) {
         uint8_t *has_data = ob_at(e, e->plan.scratch);
@@ -128,7 +131,8 @@ static void add_to_blocks(onboard_engine *e, const void *line, const uint8_t *va
         add_runs(sums, values, count, c->decimate);
         for (uint32_t band = 0; band < c->bands; band++) {
             const size_t start = (size_t)band * c->width + first;
-            for (uint32_t x = 0; x < count; x++) values[x] = (uint16_t)(sample_at(line, wide, start + x) * has_data[x]);
+            for (uint32_t x = 0; x < count; x++)
+                values[x] = (uint16_t)(sample_at(line, wide, start + x) * has_data[x]);
             add_runs(sums + (band + 1u) * padded, values, count, c->decimate);
         }
     }
@@ -142,7 +146,8 @@ void ob_close_blocks(onboard_engine *e)
     uint32_t *blocks = ob_at(e, e->plan.blocks);
     uint16_t *means = ob_at(e, e->plan.scratch);
     uint8_t *has_data = (uint8_t *)(means + padded), *planes = ob_line(e, e->next_line);
-    const uint32_t count_bits = e->keep.config.bits > 8u ? 0xFFFFu : 0xFFu; /* a bound, should a sum be damaged */
+    const uint32_t count_bits =
+        e->keep.config.bits > 8u ? 0xFFFFu : 0xFFu; /* a bound, should a sum be damaged */
     ob_release(e, planes, line_bytes(e));
     for (uint32_t band = 0; band < e->keep.config.bands; band++) {
         const uint32_t *sums = blocks + (band + 1u) * padded;

@@ -10,8 +10,8 @@
 #define FIRM_ODDS (4 * ONBOARD_NAT) /* no one pixel's vote counts for more */
 #define ABSTAINING 4                /* votes of 0 added to every class, so that a small class says little */
 
-/* The sample is the last OB_RECENT_SAMPLE picks: five planes of vectors, and one of their votes. A vote is twice
- * the log-odds of cloud, plus 1 for snow. */
+/* The sample is the last OB_RECENT_SAMPLE picks: five planes of vectors, and one of their votes. A vote is
+ * twice the log-odds of cloud, plus 1 for snow. */
 static int16_t vote_of(int16_t cloud, int16_t snow)
 {
     return (int16_t)(2 * ob_clamp(cloud, -FIRM_ODDS, FIRM_ODDS) + (snow > 0 && snow >= cloud));
@@ -22,10 +22,12 @@ static void pick(onboard_engine *e, uint32_t line, const int16_t *vectors, const
     ob_sampler *sampler = &e->sampler;
     const uint8_t *valid = ob_line(e, line);
     for (uint32_t n = 0; n < PICKS_PER_LINE; n++) {
-        const uint32_t x = (n * 65536u + (ob_hash(line * PICKS_PER_LINE + n) >> 16)) / PICKS_PER_LINE * e->plan.width >> 16;
+        const uint32_t x =
+            (n * 65536u + (ob_hash(line * PICKS_PER_LINE + n) >> 16)) / PICKS_PER_LINE * e->plan.width >> 16;
         int16_t *slot = ob_lanes(e, e->plan.sample) + sampler->slot;
         if (valid[x] == 0) continue;
-        for (uint32_t i = 0; i < OB_COMPONENTS; i++) ob_replace(e, slot + i * OB_RECENT_SAMPLE, vectors[i * e->plan.padded + x]);
+        for (uint32_t i = 0; i < OB_COMPONENTS; i++)
+            ob_replace(e, slot + i * OB_RECENT_SAMPLE, vectors[i * e->plan.padded + x]);
         ob_replace(e, slot + OB_COMPONENTS * OB_RECENT_SAMPLE, vote_of(row->cloud[x], row->snow[x]));
         sampler->slot = (sampler->slot + 1u) % OB_RECENT_SAMPLE;
         if (sampler->size < OB_RECENT_SAMPLE) sampler->size++;
@@ -51,9 +53,11 @@ static void refit(onboard_engine *e, int16_t *spare)
     for (uint32_t i = 0; i < size; i++) {
         leanings[spare[i]] += (votes[i] >> 1) * e->blend / 64 - (votes[i] & 1) * e->doubt;
     }
+    ob_release(e, e->class_odds, sizeof e->class_odds);
     for (uint32_t k = 0; k < e->centres.classes; k++) {
         e->class_odds[k] = (int16_t)(leanings[k] / ((int32_t)tally->count[k] + ABSTAINING));
     }
+    ob_commit(e, e->class_odds, sizeof e->class_odds);
 }
 
 static inline ob_v odds_of_class(const onboard_engine *e, const int16_t *classes)
@@ -69,7 +73,8 @@ static inline ob_v odds_of_class(const onboard_engine *e, const int16_t *classes
 #endif
 }
 
-void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row, int16_t *spare)
+void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row,
+                  int16_t *spare)
 {
     int16_t *cloud = row->cloud;
     const uint32_t width = e->plan.width;

@@ -45,7 +45,8 @@ static inline void pool(const pooling *p, uint32_t plane, uint32_t reach, int ma
     triples[count] = columns[count - 1u];
     for (uint32_t i = 0; i < count; i += OB_LANES) {
         const int16_t *at = triples + i;
-        const ob_v sides = join(join(v_load(at - 6), v_load(at - 3), maximum), join(v_load(at + 3), v_load(at + 6), maximum), maximum);
+        const ob_v sides = join(join(v_load(at - 6), v_load(at - 3), maximum),
+                                join(v_load(at + 3), v_load(at + 6), maximum), maximum);
         v_store(out + i, join(sides, v_load(at), maximum));
     }
 }
@@ -53,8 +54,10 @@ static inline void pool(const pooling *p, uint32_t plane, uint32_t reach, int ma
 static void pool_sums(const pooling *p, uint32_t plane, uint32_t reach, int16_t *out)
 {
     /* Constant reaches let the compiler unroll. */
-    if (reach == NEAR) pool(p, plane, NEAR, 0, out);
-    else pool(p, plane, WIDE, 0, out);
+    if (reach == NEAR)
+        pool(p, plane, NEAR, 0, out);
+    else
+        pool(p, plane, WIDE, 0, out);
 }
 
 static int16_t *next_input(pooling *p)
@@ -94,7 +97,8 @@ static void add_means(pooling *p, uint32_t first, uint32_t end, uint32_t reach)
         pool_sums(p, plane, reach, out);
         for (uint32_t i = 0; i < p->count; i += OB_LANES) {
             const ob_v sum = v_load(out + i);
-            v_store(out + i, v_add(v_mul(sum, v_load(p->whole + i)), v_mul_high_unsigned(sum, v_load(p->fraction + i))));
+            v_store(out + i, v_add(v_mul(sum, v_load(p->whole + i)),
+                                   v_mul_high_unsigned(sum, v_load(p->fraction + i))));
         }
     }
 }
@@ -108,7 +112,8 @@ static void add_contrasts(pooling *p, uint32_t reach)
         pool(p, plane, reach, 1, out);
         for (uint32_t i = 0; i < p->count; i += OB_LANES) {
             const ob_v mean = v_load_bytes(means + i);
-            const ob_v contrast = v_sub(v_load(out + i), plane == OB_LIGHTEST ? mean : v_sub(v_set(255), mean));
+            const ob_v contrast =
+                v_sub(v_load(out + i), plane == OB_LIGHTEST ? mean : v_sub(v_set(255), mean));
             v_store(out + i, v_log(v_add(v_shift_left(contrast, 4), v_set(37))));
         }
     }
@@ -139,10 +144,12 @@ int16_t *ob_context_inputs(onboard_engine *e, uint32_t row)
     start_pooling(&p, e, row);
     inputs = p.next;
     add_own(&p, OB_MEAN, OB_BRIGHT);
-    for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND) add_own(&p, b, b + OB_BRIGHT_COLOUR);
+    for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND)
+        add_own(&p, b, b + OB_BRIGHT_COLOUR);
     count_window(&p, NEAR);
     add_means(&p, OB_MEAN, OB_DIP, NEAR);
-    for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND) add_means(&p, b, b + OB_TEXTURE, NEAR);
+    for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND)
+        add_means(&p, b, b + OB_TEXTURE, NEAR);
     add_contrasts(&p, NEAR);
     count_window(&p, WIDE);
     add_means(&p, OB_MEAN, OB_PRESENT, WIDE);

@@ -23,17 +23,23 @@ static void set_flag(uint8_t *flags, uint32_t n, int value)
     flags[n / 8u] = (uint8_t)(value ? flags[n / 8u] | bit : flags[n / 8u] & ~bit);
 }
 
+/* Never 0, whatever the damage. */
+static uint32_t segments_per_flag(const ob_cover *cover) { return 1u << cover->doublings % 32u; }
+
 static void flag_segment(ob_cover *cover, int cloudy)
 {
-    uint32_t n = cover->segments / cover->segments_per_flag;
-    if (n == ONBOARD_SEGMENT_FLAGS) {
+    uint32_t n = cover->segments / segments_per_flag(cover);
+    if (n >= ONBOARD_SEGMENT_FLAGS) {
+        const uint32_t half = ONBOARD_SEGMENT_FLAGS / 2u;
         for (uint32_t i = 0; i < ONBOARD_SEGMENT_FLAGS; i++) {
-            set_flag(cover->flags, i, i < n / 2u && flag(cover->flags, 2u * i) && flag(cover->flags, 2u * i + 1u));
+            set_flag(cover->flags, i,
+                     i < half && flag(cover->flags, 2u * i) && flag(cover->flags, 2u * i + 1u));
         }
-        cover->segments_per_flag *= 2u;
-        n /= 2u;
+        cover->doublings++;
+        n = half;
     }
-    set_flag(cover->flags, n, cloudy && (cover->segments % cover->segments_per_flag == 0 || flag(cover->flags, n)));
+    set_flag(cover->flags, n,
+             cloudy && (cover->segments % segments_per_flag(cover) == 0 || flag(cover->flags, n)));
     cover->segments++;
 }
 
@@ -56,8 +62,9 @@ static onboard_counts count_labels(const int16_t *labels, uint32_t width, uint8_
         valid = v_add(valid, v_add(absent, v_set(1)));
         cloud = v_sub(cloud, is_cloud);
         snow = v_sub(snow, is_snow);
-        v_store_bytes(mask + x, v_or(v_and(absent, v_set(ONBOARD_NO_DATA)),
-                                     v_or(v_and(is_cloud, v_set(ONBOARD_CLOUD)), v_and(is_snow, v_set(ONBOARD_SNOW)))));
+        v_store_bytes(mask + x,
+                      v_or(v_and(absent, v_set(ONBOARD_NO_DATA)),
+                           v_or(v_and(is_cloud, v_set(ONBOARD_CLOUD)), v_and(is_snow, v_set(ONBOARD_SNOW)))));
     }
     counts.valid = add_lanes(valid);
     counts.cloud = add_lanes(cloud);
@@ -76,8 +83,10 @@ void ob_emit_line(onboard_engine *e, uint8_t *mask)
 {
     ob_cover *cover = &e->cover;
     uint8_t *padded_mask = ob_at(e, e->plan.scratch);
-    const onboard_counts counts = count_labels(ob_field(e, OB_FIRST_LINE + e->polled).labels, e->plan.width, padded_mask);
+    const onboard_counts counts =
+        count_labels(ob_field(e, OB_FIRST_LINE + e->polled).labels, e->plan.width, padded_mask);
     if (mask != NULL) memcpy(mask, padded_mask, e->plan.width);
+    ob_release(e, cover, sizeof *cover);
     if (cover->segment_line == 0) memset(&cover->segment, 0, sizeof cover->segment);
     add_counts(&cover->scene, &counts);
     add_counts(&cover->segment, &counts);
@@ -88,13 +97,15 @@ void ob_emit_line(onboard_engine *e, uint8_t *mask)
         flag_segment(cover, share(cover->segment.cloud, cover->segment.valid) > e->keep.config.max_cover);
         cover->segment_line = 0;
     }
+    ob_commit(e, cover, sizeof *cover);
 }
 
 static uint8_t reason_for(const onboard_config *config, const onboard_report *report)
 {
     if (report->counts.valid == 0) return ONBOARD_NO_VALID_PIXELS;
     if (config->sun_millidegrees < OB_NIGHT_MILLIDEGREES) return ONBOARD_NIGHT;
-    if (report->counts.valid * ENOUGH_VALID < (uint64_t)report->width * report->height) return ONBOARD_TOO_FEW_VALID_PIXELS;
+    if (report->counts.valid * ENOUGH_VALID < (uint64_t)report->width * report->height)
+        return ONBOARD_TOO_FEW_VALID_PIXELS;
     return report->cloud_cover > config->max_cover ? ONBOARD_OVER_LIMIT : ONBOARD_UNDER_LIMIT;
 }
 
@@ -112,7 +123,8 @@ void ob_decide(onboard_engine *e, onboard_report *report)
     report->decision = report->reason == ONBOARD_OVER_LIMIT ? ONBOARD_DISCARD : ONBOARD_TRANSMIT;
     report->calibrated = e->calibrated;
     report->refusals = e->refusals;
-    report->flag_lines = c->segment_lines * cover->segments_per_flag;
-    report->flag_count = (uint16_t)(cover->segments == 0 ? 0u : (cover->segments - 1u) / cover->segments_per_flag + 1u);
+    report->flag_lines = c->segment_lines * segments_per_flag(cover);
+    report->flag_count =
+        (uint16_t)(cover->segments == 0 ? 0u : (cover->segments - 1u) / segments_per_flag(cover) + 1u);
     memcpy(report->flags, cover->flags, sizeof report->flags);
 }

@@ -2,7 +2,12 @@
 #include "ob_kernels.h"
 #include "ob_vector.h"
 
-static inline uint32_t bias_of(const int16_t *row) { return (uint16_t)row[0] | (uint32_t)(uint16_t)row[1] << 16; }
+#if !defined(OB_AVX2)
+static inline uint32_t bias_of(const int16_t *row)
+{
+    return (uint16_t)row[0] | (uint32_t)(uint16_t)row[1] << 16;
+}
+#endif
 
 /* `sum` is already shifted and saturated to 16 bits. */
 static inline void emit(ob_v sum, int16_t floor, const int16_t *context, int16_t *out)
@@ -48,8 +53,9 @@ void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t 
             ob_v a0 = broadcast_pair(row), a1 = a0, a2 = a0, a3 = a0;
             ob_v b0 = broadcast_pair(row + words), b1 = b0, b2 = b0, b3 = b0;
             for (size_t p = 0; p < pairs; p++) {
-                const ob_v wa = broadcast_pair(row + 2u + 2u * p), wb = broadcast_pair(row + words + 2u + 2u * p);
-#define ACCUMULATE(i) \
+                const ob_v wa = broadcast_pair(row + 2u + 2u * p),
+                           wb = broadcast_pair(row + words + 2u + 2u * p);
+#define ACCUMULATE(i)                                                  \
     a##i = _mm256_add_epi32(a##i, _mm256_madd_epi16(woven[p][i], wa)); \
     b##i = _mm256_add_epi32(b##i, _mm256_madd_epi16(woven[p][i], wb)); \
     __asm__("" : "+x"(a##i), "+x"(b##i)) /* or GCC copies each sum to a second register */
@@ -58,7 +64,7 @@ void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t 
                 ACCUMULATE(2);
                 ACCUMULATE(3);
             }
-#define EMIT(low, high, output, column) \
+#define EMIT(low, high, output, column)                                                             \
     emit(_mm256_packs_epi32(_mm256_sra_epi32(low, shift), _mm256_sra_epi32(high, shift)), at.floor, \
          context_at(context, stride, output, column), out + (output) * out_stride + (column))
             EMIT(a0, a1, o, x);
@@ -81,14 +87,16 @@ void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t 
     for (uint32_t x = 0; x < count; x += 4u * OB_LANES) {
         for (uint32_t o = 0; o < at.outputs; o += 2u) {
             const int16_t *row = at.rows + o * words;
-            int32x4_t a0 = vdupq_n_s32((int32_t)bias_of(row)), a1 = a0, a2 = a0, a3 = a0, a4 = a0, a5 = a0, a6 = a0, a7 = a0;
-            int32x4_t b0 = vdupq_n_s32((int32_t)bias_of(row + words)), b1 = b0, b2 = b0, b3 = b0, b4 = b0, b5 = b0, b6 = b0, b7 = b0;
+            int32x4_t a0 = vdupq_n_s32((int32_t)bias_of(row)), a1 = a0, a2 = a0, a3 = a0, a4 = a0, a5 = a0,
+                      a6 = a0, a7 = a0;
+            int32x4_t b0 = vdupq_n_s32((int32_t)bias_of(row + words)), b1 = b0, b2 = b0, b3 = b0, b4 = b0,
+                      b5 = b0, b6 = b0, b7 = b0;
             for (size_t i = 0; i < at.inputs; i++) {
                 const ob_v wa = vld1q_dup_s16(row + 2u + i), wb = vld1q_dup_s16(row + words + 2u + i);
                 const int16x8x4_t v = vld1q_s16_x4(in + i * stride + x);
-#define ACCUMULATE(part, low, high) \
+#define ACCUMULATE(part, low, high)                                          \
     a##low = vmlal_s16(a##low, vget_low_s16(v.val[part]), vget_low_s16(wa)); \
-    a##high = vmlal_high_s16(a##high, v.val[part], wa); \
+    a##high = vmlal_high_s16(a##high, v.val[part], wa);                      \
     b##low = vmlal_s16(b##low, vget_low_s16(v.val[part]), vget_low_s16(wb)); \
     b##high = vmlal_high_s16(b##high, v.val[part], wb)
                 ACCUMULATE(0, 0, 1);
@@ -96,7 +104,7 @@ void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t 
                 ACCUMULATE(2, 4, 5);
                 ACCUMULATE(3, 6, 7);
             }
-#define EMIT(low, high, output, column) \
+#define EMIT(low, high, output, column)                                                        \
     emit(vqmovn_high_s32(vqmovn_s32(vshlq_s32(low, shift)), vshlq_s32(high, shift)), at.floor, \
          context_at(context, stride, output, column), out + (output) * out_stride + (column))
             EMIT(a0, a1, o, x);

@@ -1,8 +1,9 @@
-/* The pixel network: from a pixel's bands, sorted vector, texture and context to log-odds of cloud and snow. */
+/* The pixel network: from bands, sorted vector, texture and context to log-odds of cloud and snow. */
 #include "ob_engine.h"
 #include "ob_vector.h"
 
-/* The sorted vector, the logarithm of its range, then each band's code. The order is part of the profile format. */
+/* The sorted vector, the logarithm of its range, then each band's code. The order is part of the profile
+ * format. */
 int16_t *ob_pixel_inputs(onboard_engine *e, uint32_t line)
 {
     const uint32_t width = e->plan.width;
@@ -29,7 +30,7 @@ void ob_network_evidence(onboard_engine *e, uint32_t line, const ob_field_row *r
     const int16_t *context = ob_lanes(e, e->plan.context);
     int16_t *inputs = ob_pixel_inputs(e, line), *hidden = inputs + hidden_layer.inputs * stride;
     ob_dense(&hidden_layer, inputs, stride, e->plan.width, context, hidden, stride);
-    ob_dense(&out_layer, hidden, stride, e->plan.width, context + hidden_layer.outputs * stride / OB_CELL, row->cloud,
-             e->plan.line_stride);
+    ob_dense(&out_layer, hidden, stride, e->plan.width, context + hidden_layer.outputs * stride / OB_CELL,
+             row->cloud, e->plan.line_stride);
     ob_consensus(e, line, inputs, row, hidden);
 }

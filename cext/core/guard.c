@@ -4,19 +4,40 @@
 /* Keeps an arena of zeros from passing as sealed. */
 #define SALT 0x0B0A4D5Eu
 
-static uint32_t state_sum(const onboard_engine *e)
+#define MOVING offsetof(onboard_engine, ledger)
+
+static uint32_t fixed_sum(const onboard_engine *e)
 {
     const size_t first = offsetof(onboard_engine, keep);
-    return SALT + ob_sum((const uint8_t *)e + first, sizeof *e - first);
+    return SALT + ob_sum((const uint8_t *)e + first, MOVING - first);
+}
+
+static uint32_t moving_sum(const onboard_engine *e)
+{
+    return SALT + ob_sum((const uint8_t *)e + MOVING, sizeof *e - MOVING);
 }
 
 static uint32_t keep_sum(const ob_keep *keep) { return SALT + ob_sum(keep, offsetof(ob_keep, check)); }
 
-void ob_seal(onboard_engine *e) { e->seal = state_sum(e); }
+static uint32_t guarded_sum(onboard_engine *e)
+{
+    return ob_sum(ob_at(e, e->plan.model), e->plan.scratch - e->plan.model) +
+           ob_sum(&e->cover, sizeof e->cover) + ob_sum(e->class_odds, sizeof e->class_odds);
+}
+
+void ob_seal(onboard_engine *e) { e->moving_seal = moving_sum(e); }
+
+void ob_seal_settings(onboard_engine *e)
+{
+    e->keep.check = keep_sum(&e->keep);
+    memcpy(&e->spare[0], &e->keep, sizeof e->keep);
+    memcpy(&e->spare[1], &e->keep, sizeof e->keep);
+    e->fixed_seal = fixed_sum(e);
+}
 
 int ob_intact(onboard_engine *e)
 {
-    if (e->seal != state_sum(e)) e->damaged = 1;
+    if (e->fixed_seal != fixed_sum(e) || e->moving_seal != moving_sum(e)) e->damaged = 1;
     return !e->damaged;
 }
 
@@ -26,17 +47,10 @@ int ob_audit(onboard_engine *e)
     if (!ob_intact(e)) return 0;
     sum = ob_sum(&e->keep, sizeof e->keep);
     if (ob_sum(&e->spare[0], sizeof e->keep) != sum || ob_sum(&e->spare[1], sizeof e->keep) != sum ||
-        ob_sum(ob_at(e, e->plan.model), e->plan.scratch - e->plan.model) != e->ledger) {
+        guarded_sum(e) != e->ledger) {
         e->damaged = 1;
     }
     return !e->damaged;
-}
-
-void ob_store_keep(onboard_engine *e)
-{
-    e->keep.check = keep_sum(&e->keep);
-    memcpy(&e->spare[0], &e->keep, sizeof e->keep);
-    memcpy(&e->spare[1], &e->keep, sizeof e->keep);
 }
 
 int ob_vote(onboard_engine *e)

@@ -19,8 +19,8 @@ void ob_icm_start(const ob_field_row *row, const uint8_t *valid, uint32_t count)
 
 static inline ob_v beside(const int16_t *at) { return v_add(v_load(at - 1), v_load(at + 1)); }
 
-static inline ob_v relabel(const int16_t *above, const int16_t *centre, const int16_t *below, ob_v cloud, ob_v snow,
-                           ob_v beta)
+static inline ob_v relabel(const int16_t *above, const int16_t *centre, const int16_t *below, ob_v cloud,
+                           ob_v snow, ob_v beta)
 {
     const ob_v counts = v_add(v_add(v_add(beside(above), v_load(above)), v_add(beside(below), v_load(below))),
                               beside(centre));
@@ -31,20 +31,23 @@ static inline ob_v relabel(const int16_t *above, const int16_t *centre, const in
 }
 
 /* Columns of one parity do not see each other, so they can all move at once. */
-static void half_sweep(const int16_t *above, const int16_t *from, const int16_t *below, const ob_field_row *row,
-                       const int16_t *beta, uint32_t count, uint32_t parity, int16_t *to)
+static void half_sweep(const int16_t *above, const int16_t *from, const int16_t *below,
+                       const ob_field_row *row, const int16_t *beta, uint32_t count, uint32_t parity,
+                       int16_t *to)
 {
     const int16_t *cloud = row->cloud, *snow = row->snow;
 #if OB_LANES > 1
     static const int16_t evens[17] = {-1, 0, -1, 0, -1, 0, -1, 0, -1, 0, -1, 0, -1, 0, -1, 0, -1};
     const ob_v moving = v_load(evens + parity);
     for (uint32_t x = 0; x < count; x += OB_LANES) {
-        const ob_v label = relabel(above + x, from + x, below + x, v_load(cloud + x), v_load(snow + x), v_load(beta + x));
+        const ob_v label =
+            relabel(above + x, from + x, below + x, v_load(cloud + x), v_load(snow + x), v_load(beta + x));
         v_store(to + x, v_select(moving, label, v_load(from + x)));
     }
 #else
     for (uint32_t x = 0; x < count; x++) {
-        to[x] = x % 2u == parity ? relabel(above + x, from + x, below + x, cloud[x], snow[x], beta[x]) : from[x];
+        to[x] =
+            x % 2u == parity ? relabel(above + x, from + x, below + x, cloud[x], snow[x], beta[x]) : from[x];
     }
 #endif
 }

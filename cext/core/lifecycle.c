@@ -6,7 +6,10 @@
 
 const char *onboard_vector_path(void) { return OB_PATH; }
 
-static uint32_t model_sum(onboard_engine *e) { return ob_sum(ob_at(e, e->plan.model), 2u * e->keep.shape.words); }
+static uint32_t model_sum(onboard_engine *e)
+{
+    return ob_sum(ob_at(e, e->plan.model), 2u * e->keep.shape.words);
+}
 
 static void load_model(onboard_engine *e)
 {
@@ -45,8 +48,9 @@ static void read_model(onboard_engine *e)
 static void begin_scene(onboard_engine *e)
 {
     const onboard_config *c = &e->keep.config;
+    const uint32_t plan_end = offsetof(onboard_engine, plan) + sizeof e->plan;
     const uint32_t model_end = e->plan.model + 2u * e->keep.shape.words;
-    memset(ob_at(e, offsetof(onboard_engine, ledger)), 0, e->plan.model - offsetof(onboard_engine, ledger));
+    memset(ob_at(e, plan_end), 0, e->plan.model - plan_end);
     memset(ob_at(e, model_end), 0, e->plan.end - model_end);
     e->ledger = model_sum(e);
     e->next_line = OB_FIRST_LINE;
@@ -56,13 +60,12 @@ static void begin_scene(onboard_engine *e)
     e->centres.wide = ob_reads_counts(c) && c->bits > 8u;
     e->sampler.lowest = UINT16_MAX;
     e->sampler.stratum = 1;
-    e->cover.segments_per_flag = 1;
     if (!ob_reads_counts(c)) {
         read_model(e);
         ob_calibrate(e);
     }
     ob_start_smoothing(e);
-    ob_store_keep(e);
+    ob_seal_settings(e);
     ob_seal(e);
 }
 
@@ -118,7 +121,8 @@ onboard_status onboard_set_sun(onboard_engine *e, int32_t millidegrees)
     if (e == NULL) return ONBOARD_ERR_NULL;
     if (!ob_audit(e)) return ONBOARD_ERR_FAULT;
     if (millidegrees < -90000 || millidegrees > 90000) return ONBOARD_ERR_SETTING;
-    if (e->height != 0 || e->block_lines != 0 || e->passes != 0 || e->phase == OB_DRAINING) return ONBOARD_ERR_ORDER;
+    if (e->height != 0 || e->block_lines != 0 || e->passes != 0 || e->phase == OB_DRAINING)
+        return ONBOARD_ERR_ORDER;
     e->keep.config.sun_millidegrees = millidegrees;
     begin_scene(e);
     return ONBOARD_OK;

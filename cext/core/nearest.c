@@ -23,9 +23,9 @@ static void nearest_plain(const ob_centres *centres, const int16_t *vectors, siz
         }
         for (int16_t k = 0; k < centres->classes; k++) {
             const uint32_t *at = centres->at[k];
-            const int64_t score = (int64_t)(norm[k] - (uint64_t)at[0] * vector[0] - (uint64_t)at[1] * vector[1] -
-                                            (uint64_t)at[2] * vector[2] - (uint64_t)at[3] * vector[3] -
-                                            (uint64_t)at[4] * vector[4]);
+            const int64_t score = (int64_t)(norm[k] - (uint64_t)at[0] * vector[0] -
+                                            (uint64_t)at[1] * vector[1] - (uint64_t)at[2] * vector[2] -
+                                            (uint64_t)at[3] * vector[3] - (uint64_t)at[4] * vector[4]);
             if (score < least) {
                 least = score;
                 nearest = k;
@@ -65,8 +65,8 @@ static void prepare(codebook *book, const ob_centres *centres)
 
 #if defined(OB_AVX2)
 
-static void nearest_bytes(const ob_centres *centres, const codebook *book, const int16_t *vectors, size_t stride,
-                          uint32_t count, int16_t *classes)
+static void nearest_bytes(const ob_centres *centres, const codebook *book, const int16_t *vectors,
+                          size_t stride, uint32_t count, int16_t *classes)
 {
     const ob_v table = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)book->class_of_rank));
     const ob_v rank_bits = _mm256_set1_epi32(15);
@@ -103,8 +103,8 @@ static void nearest_bytes(const ob_centres *centres, const codebook *book, const
 
 #elif defined(OB_NEON)
 
-static void nearest_bytes(const ob_centres *centres, const codebook *book, const int16_t *vectors, size_t stride,
-                          uint32_t count, int16_t *classes)
+static void nearest_bytes(const ob_centres *centres, const codebook *book, const int16_t *vectors,
+                          size_t stride, uint32_t count, int16_t *classes)
 {
     const uint8x16_t table = vld1q_u8(book->class_of_rank);
     const uint32_t total = centres->classes;
@@ -116,11 +116,12 @@ static void nearest_bytes(const ob_centres *centres, const codebook *book, const
         uint16x8_t v[OB_COMPONENTS];
         int32x4_t least_low = vdupq_n_s32(INT32_MAX), least_high = least_low;
         ob_v rank;
-        for (uint32_t i = 0; i < OB_COMPONENTS; i++) v[i] = v_unsigned(v_shift_left(v_load(vectors + i * stride + x), 4));
+        for (uint32_t i = 0; i < OB_COMPONENTS; i++)
+            v[i] = v_unsigned(v_shift_left(v_load(vectors + i * stride + x), 4));
         for (uint32_t k = 0; k < total; k++) {
             const uint16x8_t at = vld1q_u16(narrow[k]);
             uint32x4_t low = vdupq_n_u32(book->base[k]), high = low;
-#define SUBTRACT(i) \
+#define SUBTRACT(i)                                        \
     low = vmlsl_laneq_u16(low, vget_low_u16(v[i]), at, i); \
     high = vmlsl_high_laneq_u16(high, v[i], at, i)
             SUBTRACT(0);
@@ -132,13 +133,15 @@ static void nearest_bytes(const ob_centres *centres, const codebook *book, const
             least_high = vminq_s32(least_high, vreinterpretq_s32_u32(high));
         }
         rank = v_and(v_evens(vreinterpretq_s16_s32(least_low), vreinterpretq_s16_s32(least_high)), v_set(15));
-        v_store(classes + x, v_and(vreinterpretq_s16_u8(vqtbl1q_u8(table, vreinterpretq_u8_s16(rank))), v_set(15)));
+        v_store(classes + x,
+                v_and(vreinterpretq_s16_u8(vqtbl1q_u8(table, vreinterpretq_u8_s16(rank))), v_set(15)));
     }
 }
 
 #endif
 
-void ob_nearest(const ob_centres *centres, const int16_t *vectors, size_t stride, uint32_t count, int16_t *classes)
+void ob_nearest(const ob_centres *centres, const int16_t *vectors, size_t stride, uint32_t count,
+                int16_t *classes)
 {
 #if OB_LANES > 1
     if (!centres->wide) {

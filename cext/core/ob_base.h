@@ -29,7 +29,10 @@ static inline int32_t ob_clamp(int64_t value, int32_t low, int32_t high)
     return value < low ? low : value > high ? high : (int32_t)value;
 }
 
-static inline uint32_t ob_round_up(uint32_t value, uint32_t step) { return (value + step - 1u) / step * step; }
+static inline uint32_t ob_round_up(uint32_t value, uint32_t step)
+{
+    return (value + step - 1u) / step * step;
+}
 
 /* What a report says until there is reason for more. */
 static inline void ob_doubt(onboard_report *report)

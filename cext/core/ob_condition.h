@@ -7,7 +7,10 @@
 #define OB_GAIN_BITS 24
 #define OB_LEVELS_PER_THERMAL_CODE 16
 
-static inline int ob_is_thermal(const onboard_engine *e, uint32_t band) { return (e->thermal >> band & 1) != 0; }
+static inline int ob_is_thermal(const onboard_engine *e, uint32_t band)
+{
+    return (e->thermal >> band & 1) != 0;
+}
 
 /* `code_of_level` is NULL for a thermal band. */
 static inline uint8_t ob_code(ob_gain gain, const uint8_t *code_of_level, uint32_t count)

@@ -1,8 +1,8 @@
 /* The engine's private state, and the stages that work on it.
  *
  * The arena is: this struct, the guarded buffers, the scratch. It holds offsets, never pointers into itself.
- *   - The struct is sealed with a checksum as each call ends, and checked as the next begins. Every size,
- *     offset and index lives here, so damage cannot lead an access astray.
+ *   - The struct has two checksums, which each call checks first. Every size, offset and index lives here, so
+ *     damage cannot lead an access astray. Only the moving part's is renewed as a call ends.
  *   - `ledger` is the sum of the guarded buffers. Each write to one stands between ob_release and ob_commit,
  *     so a bit that flips at any time leaves the ledger wrong for good. onboard_result audits it.
  *   - The scratch holds nothing from one call to the next.
@@ -13,8 +13,8 @@
 #include "ob_profile.h"
 
 #define OB_ALIGNMENT 32u
-#define OB_CELL 4u                                     /* pixels along a cell's side */
-#define OB_REACH 7u                                    /* cells from the wide window's centre to its edge */
+#define OB_CELL 4u  /* pixels along a cell's side */
+#define OB_REACH 7u /* cells from the wide window's centre to its edge */
 #define OB_CELL_ROWS (2u * OB_REACH + 1u)
 #define OB_CONTEXT_DELAY ((OB_REACH + 1u) * OB_CELL)
 #define OB_FIRST_LINE 64u /* the first line's number, so that those above the scene have numbers too */
@@ -36,7 +36,8 @@ typedef struct ob_keep {
 typedef struct ob_plan {
     uint32_t width, padded, line_stride, line_planes, line_rows, evidence_delay;
     uint32_t cell_count, cell_stride, cell_planes, field_rows, sample_size;
-    uint32_t model, code_of_level, level_of_code, code_of_count, blocks, lines, cells, context, field, beta, types;
+    uint32_t model, code_of_level, level_of_code, code_of_count, blocks, lines, cells, context, field, beta,
+        types;
     uint32_t sample, tally, scratch, end;
 } ob_plan;
 
@@ -50,39 +51,50 @@ typedef struct ob_gain {
 typedef struct ob_sampler {
     uint32_t size, slot;
     uint32_t lowest, highest, seeded_span;
-    uint32_t strata;                 /* drawn so far; seeds the next draw */
-    uint64_t stratum, skip, slack;   /* pixels: in a stratum, before its pick, after its pick */
+    uint32_t strata;               /* drawn so far; seeds the next draw */
+    uint64_t stratum, skip, slack; /* pixels: in a stratum, before its pick, after its pick */
 } ob_sampler;
 
 typedef struct ob_cover {
     onboard_counts scene, segment;
-    uint32_t segment_line, segments, segments_per_flag;
+    uint32_t segment_line, segments;
+    uint32_t doublings; /* of the segments that a flag stands for */
     uint8_t flags[ONBOARD_SEGMENT_FLAGS / 8];
 } ob_cover;
 
 struct onboard_engine {
     ob_keep spare[2];
-    uint32_t seal; /* of all that follows */
+    uint32_t fixed_seal, moving_seal;
+
+    /* Fixed for a scene */
     ob_keep keep;
     ob_plan plan;
+    uint8_t calibrated, thermal, texture_band;
+    int16_t bias, threshold, blend, doubt, beta_gain, prior_cost[3];
+    ob_gain gains[ONBOARD_MAX_BANDS];
+
+    /* Moving */
     uint32_t ledger;
     uint32_t next_line, height, polled, block_lines, passes;
     uint16_t refusals;
-    uint8_t phase, damaged, waiting, just_polled, segment_done, calibrated, thermal, texture_band;
-    uint8_t black_lines;
-    int16_t bias, threshold, blend, doubt, beta_gain, prior_cost[3];
-    int16_t class_odds[ONBOARD_MAX_CLASSES];
-    ob_gain gains[ONBOARD_MAX_BANDS];
+    uint8_t phase, damaged, waiting, just_polled, segment_done, black_lines;
     ob_centres centres;
     ob_sampler sampler;
-    ob_cover cover;
+    ob_cover cover;                          /* in the ledger too, */
+    int16_t class_odds[ONBOARD_MAX_CLASSES]; /* as is this */
 };
 
 static inline void *ob_at(onboard_engine *e, uint32_t offset) { return (uint8_t *)e + offset; }
 static inline int16_t *ob_lanes(onboard_engine *e, uint32_t offset) { return ob_at(e, offset); }
 
-static inline void ob_release(onboard_engine *e, const void *at, size_t bytes) { e->ledger -= ob_sum(at, bytes); }
-static inline void ob_commit(onboard_engine *e, const void *at, size_t bytes) { e->ledger += ob_sum(at, bytes); }
+static inline void ob_release(onboard_engine *e, const void *at, size_t bytes)
+{
+    e->ledger -= ob_sum(at, bytes);
+}
+static inline void ob_commit(onboard_engine *e, const void *at, size_t bytes)
+{
+    e->ledger += ob_sum(at, bytes);
+}
 
 /* Writes one guarded lane. */
 static inline void ob_replace(onboard_engine *e, int16_t *lane, int16_t value)
@@ -102,7 +114,8 @@ static inline int ob_reads_counts(const onboard_config *config)
 static inline uint8_t *ob_line(onboard_engine *e, uint32_t line)
 {
     const ob_plan *plan = &e->plan;
-    return (uint8_t *)ob_at(e, plan->lines) + OB_MARGIN + line % plan->line_rows * plan->line_planes * plan->line_stride;
+    return (uint8_t *)ob_at(e, plan->lines) + OB_MARGIN +
+           line % plan->line_rows * plan->line_planes * plan->line_stride;
 }
 
 static inline ob_rows ob_rows_at(onboard_engine *e, uint32_t line)
@@ -131,11 +144,22 @@ static inline ob_layer ob_layer_of(onboard_engine *e, enum ob_layer_index index)
 
 /* A cell's features, a plane of bytes each. */
 enum ob_cell_plane {
-    OB_MEAN, OB_RANGE, OB_LAPLACE,                          /* read for the cell and both windows */
-    OB_DIP, OB_PEAK, OB_CALM, OB_STEP,                      /* for the cell and the wide window */
-    OB_BRIGHT, OB_BRIGHT_LAPLACE, OB_BRIGHT_RANGE, OB_SMOOTH, /* for the wide window */
-    OB_BRIGHT_STEP, OB_FEATURELESS,
-    OB_PRESENT, OB_LIGHTEST, OB_DARKEST,
+    OB_MEAN,
+    OB_RANGE,
+    OB_LAPLACE, /* read for the cell and both windows */
+    OB_DIP,
+    OB_PEAK,
+    OB_CALM,
+    OB_STEP, /* for the cell and the wide window */
+    OB_BRIGHT,
+    OB_BRIGHT_LAPLACE,
+    OB_BRIGHT_RANGE,
+    OB_SMOOTH, /* for the wide window */
+    OB_BRIGHT_STEP,
+    OB_FEATURELESS,
+    OB_PRESENT,
+    OB_LIGHTEST,
+    OB_DARKEST,
     OB_BAND_PLANES /* then, for each further band: */
 };
 enum ob_band_plane { OB_COLOUR, OB_COLOUR_TEXTURE, OB_TEXTURE, OB_BRIGHT_COLOUR, OB_PLANES_PER_BAND };
@@ -143,7 +167,8 @@ enum ob_band_plane { OB_COLOUR, OB_COLOUR_TEXTURE, OB_TEXTURE, OB_BRIGHT_COLOUR,
 static inline uint8_t *ob_cell_row(onboard_engine *e, uint32_t row)
 {
     const ob_plan *plan = &e->plan;
-    return (uint8_t *)ob_at(e, plan->cells) + OB_MARGIN + row % OB_CELL_ROWS * plan->cell_planes * plan->cell_stride;
+    return (uint8_t *)ob_at(e, plan->cells) + OB_MARGIN +
+           row % OB_CELL_ROWS * plan->cell_planes * plan->cell_stride;
 }
 
 /* plan.c: checks a configuration and fills in its defaults; lays out the arena. */
@@ -156,7 +181,8 @@ void ob_seal(onboard_engine *e);
 int ob_intact(onboard_engine *e);
 /* Whether the whole arena is. */
 int ob_audit(onboard_engine *e);
-void ob_store_keep(onboard_engine *e);
+/* Copies the keep to its spares, and seals what is fixed for the scene. */
+void ob_seal_settings(onboard_engine *e);
 /* Returns whether the vote gave a sound copy. */
 int ob_vote(onboard_engine *e);
 
@@ -181,7 +207,8 @@ int16_t *ob_context_inputs(onboard_engine *e, uint32_t row);
 void ob_update_context(onboard_engine *e, uint32_t row);
 int16_t *ob_pixel_inputs(onboard_engine *e, uint32_t line);
 void ob_network_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);
-void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row, int16_t *spare);
+void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row,
+                  int16_t *spare);
 
 /* brightest.c: the two k-means methods. */
 void ob_brightest_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row);

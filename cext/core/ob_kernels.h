@@ -35,7 +35,8 @@ typedef struct ob_tally {
 
 void ob_seed_centres(ob_centres *centres, uint32_t lowest, uint32_t highest);
 /* Ties go to the darker class. */
-void ob_nearest(const ob_centres *centres, const int16_t *vectors, size_t stride, uint32_t count, int16_t *classes);
+void ob_nearest(const ob_centres *centres, const int16_t *vectors, size_t stride, uint32_t count,
+                int16_t *classes);
 /* Adds the vectors to their classes. `valid` may be NULL. */
 void ob_tally_vectors(ob_tally *tally, const int16_t *vectors, size_t stride, uint32_t count,
                       const int16_t *classes, const uint8_t *valid);
@@ -72,7 +73,7 @@ void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t 
 enum { OB_CLEAR = 0x001, OB_CLOUD = 0x010, OB_SNOW = 0x100 };
 
 typedef struct ob_field_row {
-    int16_t *labels; /* with margins */
+    int16_t *labels;       /* with margins */
     int16_t *cloud, *snow; /* log-odds against clear */
 } ob_field_row;
 

@@ -29,14 +29,14 @@ enum ob_profile_word {
     OB_P_CURVE_PFA = OB_P_PRIORS + 3, /* rising, in hundredths of a per cent */
     OB_P_CURVE_BIAS = OB_P_CURVE_PFA + OB_CURVE_POINTS,
     OB_P_CURVE_THRESHOLD = OB_P_CURVE_BIAS + OB_CURVE_POINTS, /* Neyman-Pearson: pfa is of ground pixels */
-    OB_P_NAMES = OB_P_CURVE_THRESHOLD + OB_CURVE_POINTS,      /* of the profile and its bands, for the ground */
+    OB_P_NAMES = OB_P_CURVE_THRESHOLD + OB_CURVE_POINTS, /* of the profile and its bands, for the ground */
     OB_P_LAYERS = OB_P_NAMES + 79
 };
 
 enum ob_layer_index { OB_CELL_HIDDEN, OB_CELL_OUT, OB_PIXEL_HIDDEN, OB_PIXEL_OUT, OB_LAYERS };
 
-#define OB_MAX_CELL_UNITS 48u
-#define OB_MAX_PIXEL_UNITS 16u
+#define OB_MAX_CELL_UNITS 40u
+#define OB_MAX_PIXEL_UNITS 12u
 
 static inline uint32_t ob_context_input_count(uint32_t bands) { return 27u + 9u * (bands - 1u); }
 static inline uint32_t ob_pixel_input_count(uint32_t bands) { return 6u + bands; }

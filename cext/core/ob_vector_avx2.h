@@ -12,13 +12,16 @@ typedef __m256i ob_v;
 
 static inline ob_v v_set(int16_t value) { return _mm256_set1_epi16(value); }
 static inline ob_v v_load(const int16_t *from) { return _mm256_loadu_si256((const void *)from); }
-static inline ob_v v_load_bytes(const uint8_t *from) { return _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)from)); }
+static inline ob_v v_load_bytes(const uint8_t *from)
+{
+    return _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)from));
+}
 static inline void v_store(int16_t *to, ob_v a) { _mm256_storeu_si256((void *)to, a); }
 
 static inline ob_v v_load_fourfold(const int16_t *from)
 {
-    const ob_v spread = _mm256_setr_epi64x(0x0100010001000100, 0x0302030203020302, 0x0504050405040504,
-                                           0x0706070607060706);
+    const ob_v spread =
+        _mm256_setr_epi64x(0x0100010001000100, 0x0302030203020302, 0x0504050405040504, 0x0706070607060706);
     return _mm256_shuffle_epi8(_mm256_broadcastq_epi64(_mm_loadl_epi64((const void *)from)), spread);
 }
 
@@ -48,7 +51,8 @@ static inline int v_all(ob_v mask) { return _mm256_movemask_epi8(mask) == -1; }
 
 static inline ob_v v_odds(ob_v a, ob_v b)
 {
-    return _mm256_permute4x64_epi64(_mm256_packus_epi32(_mm256_srli_epi32(a, 16), _mm256_srli_epi32(b, 16)), 0xD8);
+    return _mm256_permute4x64_epi64(_mm256_packus_epi32(_mm256_srli_epi32(a, 16), _mm256_srli_epi32(b, 16)),
+                                    0xD8);
 }
 
 static inline ob_v v_evens(ob_v a, ob_v b)

@@ -16,7 +16,10 @@ static inline ob_v v_signed(uint16x8_t a) { return vreinterpretq_s16_u16(a); }
 static inline ob_v v_set(int16_t value) { return vdupq_n_s16(value); }
 static inline ob_v v_load(const int16_t *from) { return vld1q_s16(from); }
 static inline ob_v v_load_bytes(const uint8_t *from) { return v_signed(vmovl_u8(vld1_u8(from))); }
-static inline ob_v v_load_fourfold(const int16_t *from) { return vcombine_s16(vld1_dup_s16(from), vld1_dup_s16(from + 1)); }
+static inline ob_v v_load_fourfold(const int16_t *from)
+{
+    return vcombine_s16(vld1_dup_s16(from), vld1_dup_s16(from + 1));
+}
 static inline void v_store(int16_t *to, ob_v a) { vst1q_s16(to, a); }
 static inline void v_store_bytes(uint8_t *to, ob_v a) { vst1_u8(to, vqmovun_s16(a)); }
 
@@ -27,8 +30,14 @@ static inline ob_v v_mul(ob_v a, ob_v b) { return v_signed(vmulq_u16(v_unsigned(
 static inline ob_v v_abs(ob_v a) { return vabsq_s16(a); }
 static inline ob_v v_min(ob_v a, ob_v b) { return vminq_s16(a, b); }
 static inline ob_v v_max(ob_v a, ob_v b) { return vmaxq_s16(a, b); }
-static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return v_signed(vminq_u16(v_unsigned(a), v_unsigned(b))); }
-static inline ob_v v_max_unsigned(ob_v a, ob_v b) { return v_signed(vmaxq_u16(v_unsigned(a), v_unsigned(b))); }
+static inline ob_v v_min_unsigned(ob_v a, ob_v b)
+{
+    return v_signed(vminq_u16(v_unsigned(a), v_unsigned(b)));
+}
+static inline ob_v v_max_unsigned(ob_v a, ob_v b)
+{
+    return v_signed(vmaxq_u16(v_unsigned(a), v_unsigned(b)));
+}
 static inline ob_v v_shift_left(ob_v a, int bits) { return vshlq_s16(a, vdupq_n_s16((int16_t)bits)); }
 static inline ob_v v_shift_right(ob_v a, int bits) { return vshlq_s16(a, vdupq_n_s16((int16_t)-bits)); }
 static inline ob_v v_and(ob_v a, ob_v b) { return vandq_s16(a, b); }

@@ -24,19 +24,30 @@ static inline ob_v v_min(ob_v a, ob_v b) { return a < b ? a : b; }
 static inline ob_v v_max(ob_v a, ob_v b) { return a > b ? a : b; }
 static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return (uint16_t)a < (uint16_t)b ? a : b; }
 static inline ob_v v_max_unsigned(ob_v a, ob_v b) { return (uint16_t)a > (uint16_t)b ? a : b; }
-static inline ob_v v_mul_high_unsigned(ob_v a, ob_v b) { return (ob_v)((uint32_t)(uint16_t)a * (uint16_t)b >> 16); }
+static inline ob_v v_mul_high_unsigned(ob_v a, ob_v b)
+{
+    return (ob_v)((uint32_t)(uint16_t)a * (uint16_t)b >> 16);
+}
 static inline ob_v v_shift_left(ob_v a, int bits) { return (ob_v)((uint32_t)(uint16_t)a << bits); }
 static inline ob_v v_shift_right(ob_v a, int bits) { return (ob_v)(a >> bits); }
 static inline ob_v v_and(ob_v a, ob_v b) { return (ob_v)(a & b); }
 static inline ob_v v_or(ob_v a, ob_v b) { return (ob_v)(a | b); }
 static inline ob_v v_unless(ob_v mask, ob_v a) { return (ob_v)(~mask & a); }
-static inline ob_v v_equal(ob_v a, ob_v b) { return (ob_v)-(a == b); }
-static inline ob_v v_greater(ob_v a, ob_v b) { return (ob_v)-(a > b); }
+static inline ob_v v_equal(ob_v a, ob_v b) { return (ob_v) - (a == b); }
+static inline ob_v v_greater(ob_v a, ob_v b) { return (ob_v) - (a > b); }
 static inline ob_v v_select(ob_v mask, ob_v yes, ob_v no) { return mask ? yes : no; }
 static inline int v_all(ob_v mask) { return mask != 0; }
 
 /* The even and the odd lanes of a followed by b. */
-static inline ob_v v_evens(ob_v a, ob_v b) { (void)b; return a; }
-static inline ob_v v_odds(ob_v a, ob_v b) { (void)a; return b; }
+static inline ob_v v_evens(ob_v a, ob_v b)
+{
+    (void)b;
+    return a;
+}
+static inline ob_v v_odds(ob_v a, ob_v b)
+{
+    (void)a;
+    return b;
+}
 
 #endif

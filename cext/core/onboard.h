@@ -40,10 +40,10 @@ extern "C" {
 /* Enough arena for any method, profile and setting. `width` is the width after decimation.
  * onboard_budget gives the exact, smaller figure for one configuration. */
 #define ONBOARD_ARENA_BYTES(width, bands) ONBOARD_ARENA_OF_STRIPS_(((width) + 127u) / 128u, bands)
-/* The k-means methods' sample is the largest need of narrow lines; otherwise the default method's rings are. */
-#define ONBOARD_ARENA_OF_STRIPS_(strips, bands) \
+/* The k-means methods' sample is the largest need of narrow lines; of wide ones, the default's rings. */
+#define ONBOARD_ARENA_OF_STRIPS_(strips, bands)                 \
     ((bands) == 1 && (strips) < 4u ? 102400u + 4480u * (strips) \
-                                   : 19360u + 3424u * (bands) + (19872u + 7200u * (bands)) * (strips))
+                                   : 18880u + 3280u * (bands) + (19392u + 7360u * (bands)) * (strips))
 
 typedef enum onboard_status {
     ONBOARD_OK = 0,
@@ -99,7 +99,7 @@ enum onboard_reason {
  * 2560 * reflectance, or 32 * (kelvin - 200). With the covariance in levels factored as L * L': */
 typedef struct onboard_background {
     uint8_t enabled;
-    int16_t log_norm;                                        /* ONBOARD_NAT * ln((2 pi)^(bands/2) det L) */
+    int16_t log_norm; /* ONBOARD_NAT * ln((2 pi)^(bands/2) det L) */
     int16_t mean[ONBOARD_MAX_BANDS];
     int32_t whitening[ONBOARD_MAX_BANDS][ONBOARD_MAX_BANDS]; /* 65536 * inverse of L */
 } onboard_background;
@@ -126,13 +126,13 @@ typedef struct onboard_config {
 
     uint32_t max_cover;     /* [20 %] discard above this */
     uint32_t segment_lines; /* [64] mask lines in a segment, at most 65535 */
-    uint32_t pfa;           /* [0: the profile's] the false-alarm share to aim at, along the profile's curve */
-    int16_t beta;           /* [ONBOARD_FROM_PROFILE] Potts weight, 0 to 3 nats, or ONBOARD_BETA_LOCAL */
-    int8_t sweeps;          /* [ONBOARD_FROM_PROFILE; 0 for the papers' methods] of ICM */
-    uint8_t classes;        /* [0: 8, or the profile's] of k-means */
-    uint8_t exact;          /* [0] k-means methods: fit on every pixel, see onboard_rewind */
-    uint8_t rule;           /* [ONBOARD_RULE_BAYES] for ONBOARD_THRESHOLD */
-    uint16_t priors[3];     /* [all 0: the profile's] ONBOARD_BAYES: weights of clear, cloud and snow */
+    uint32_t pfa;       /* [0: the profile's] the false-alarm share to aim at, along the profile's curve */
+    int16_t beta;       /* [ONBOARD_FROM_PROFILE] Potts weight, 0 to 3 nats, or ONBOARD_BETA_LOCAL */
+    int8_t sweeps;      /* [ONBOARD_FROM_PROFILE; 0 for the papers' methods] of ICM */
+    uint8_t classes;    /* [0: 8, or the profile's] of k-means */
+    uint8_t exact;      /* [0] k-means methods: fit on every pixel, see onboard_rewind */
+    uint8_t rule;       /* [ONBOARD_RULE_BAYES] for ONBOARD_THRESHOLD */
+    uint16_t priors[3]; /* [all 0: the profile's] ONBOARD_BAYES: weights of clear, cloud and snow */
     onboard_background background;
 } onboard_config;
 
@@ -226,7 +226,7 @@ onboard_status onboard_result(onboard_engine *engine, onboard_report *report);
 /* `apid` is at most 2046. The sequence count is the report's scene number. */
 onboard_status onboard_pack(const onboard_report *report, uint16_t apid, uint8_t *packet, size_t bytes);
 
-/* Reads the packet at the start of `packet`. `apid` may be NULL. After an error the report says `transmit`. */
+/* Reads the packet at the start of `packet`. `apid` may be NULL. An error leaves `transmit` in `report`. */
 onboard_status onboard_unpack(const uint8_t *packet, size_t bytes, onboard_report *report, uint16_t *apid);
 
 /* "avx2", "neon" or "scalar" */

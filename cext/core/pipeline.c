@@ -8,14 +8,9 @@ static void weigh_evidence(onboard_engine *e, uint32_t line, const ob_field_row 
         if (line % OB_CELL == 0) ob_update_context(e, line / OB_CELL);
         ob_network_evidence(e, line, row);
         break;
-    case ONBOARD_THRESHOLD:
-        ob_threshold_evidence(e, line, row);
-        break;
-    case ONBOARD_BAYES:
-        ob_bayes_evidence(e, line, row);
-        break;
-    default:
-        ob_brightest_evidence(e, line, row);
+    case ONBOARD_THRESHOLD: ob_threshold_evidence(e, line, row); break;
+    case ONBOARD_BAYES: ob_bayes_evidence(e, line, row); break;
+    default: ob_brightest_evidence(e, line, row);
     }
 }
 
@@ -38,7 +33,8 @@ void ob_advance(onboard_engine *e)
         if (in_scene(e, line)) ob_survey_line(e, line);
         return;
     }
-    if (e->keep.config.method == ONBOARD_DEFAULT && newest % OB_CELL == 0) ob_describe_cells(e, newest / OB_CELL - 1u);
+    if (e->keep.config.method == ONBOARD_DEFAULT && newest % OB_CELL == 0)
+        ob_describe_cells(e, newest / OB_CELL - 1u);
     if (line < OB_FIRST_LINE) return;
     label_line(e, line);
     ob_smooth(e, line);

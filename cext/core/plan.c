@@ -23,11 +23,12 @@ static int within(int64_t value, int32_t low, int32_t high) { return value >= lo
 static int settings_in_range(const onboard_config *c)
 {
     const int no_priors = (c->priors[0] | c->priors[1] | c->priors[2]) == 0;
-    return within(c->bits, 1, 16) && c->method <= ONBOARD_BAYES && within(c->nodata, ONBOARD_NO_NODATA, 65535) &&
-           within(c->sun_millidegrees, -90000, 90000) && c->max_cover <= 100 * ONBOARD_PERCENT &&
-           within(c->segment_lines, 1, 65535) && c->pfa <= 100 * ONBOARD_PERCENT &&
-           within(c->beta, ONBOARD_BETA_LOCAL, 3 * ONBOARD_NAT) &&
-           within(c->sweeps, ONBOARD_FROM_PROFILE, ONBOARD_MAX_SWEEPS) && c->rule <= ONBOARD_RULE_NEYMAN_PEARSON &&
+    return within(c->bits, 1, 16) && c->method <= ONBOARD_BAYES &&
+           within(c->nodata, ONBOARD_NO_NODATA, 65535) && within(c->sun_millidegrees, -90000, 90000) &&
+           c->max_cover <= 100 * ONBOARD_PERCENT && within(c->segment_lines, 1, 65535) &&
+           c->pfa <= 100 * ONBOARD_PERCENT && within(c->beta, ONBOARD_BETA_LOCAL, 3 * ONBOARD_NAT) &&
+           within(c->sweeps, ONBOARD_FROM_PROFILE, ONBOARD_MAX_SWEEPS) &&
+           c->rule <= ONBOARD_RULE_NEYMAN_PEARSON &&
            (no_priors || (c->priors[0] != 0 && c->priors[1] != 0)) &&
            (ob_reads_counts(c) ? c->sweeps <= 0 : !c->exact);
 }
@@ -39,7 +40,8 @@ static onboard_status settle_from_profile(ob_keep *keep)
     if (status != ONBOARD_OK) return status;
     if (c->bands != ob_profile_word(c->profile, OB_P_BANDS)) return ONBOARD_ERR_BANDS;
     for (uint32_t band = 0; band < c->bands; band++) {
-        if (ob_profile_word(c->profile, OB_P_CALIBRATED) && c->scale_nano[band] <= 0) return ONBOARD_ERR_SETTING;
+        if (ob_profile_word(c->profile, OB_P_CALIBRATED) && c->scale_nano[band] <= 0)
+            return ONBOARD_ERR_SETTING;
     }
     ob_profile_shape(c->profile, &keep->shape);
     keep->profile_crc = ob_profile_crc(c->profile);
@@ -123,7 +125,8 @@ void ob_lay_out(const ob_keep *keep, ob_plan *plan)
     plan->blocks = take(plan, c->decimate > 1u ? 4u * (c->bands + 1u) * plan->padded : 0u);
     plan->lines = take(plan, OB_MARGIN + plan->line_rows * plan->line_planes * plan->line_stride);
     plan->cells = take(plan, OB_MARGIN + OB_CELL_ROWS * plan->cell_planes * plan->cell_stride);
-    plan->context = take(plan, network ? 2u * keep->shape.outputs[OB_CELL_OUT] * (plan->padded / OB_CELL) : 0u);
+    plan->context =
+        take(plan, network ? 2u * keep->shape.outputs[OB_CELL_OUT] * (plan->padded / OB_CELL) : 0u);
     plan->field = take(plan, 2u * (OB_MARGIN + plan->field_rows * 3u * plan->line_stride));
     plan->beta = take(plan, 2u * plan->padded);
     plan->types = take(plan, OB_BETA_WINDOWS * sizeof(ob_types));

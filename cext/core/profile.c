@@ -7,20 +7,28 @@ int16_t ob_profile_word(const void *profile, uint32_t index)
     return (int16_t)(at[0] | at[1] << 8);
 }
 
-static uint32_t unsigned_word(const void *profile, uint32_t index) { return (uint16_t)ob_profile_word(profile, index); }
+static uint32_t unsigned_word(const void *profile, uint32_t index)
+{
+    return (uint16_t)ob_profile_word(profile, index);
+}
 
 static uint32_t crc_before(const void *profile, uint32_t end)
 {
     return unsigned_word(profile, end - 2u) | unsigned_word(profile, end - 1u) << 16;
 }
 
-uint32_t ob_profile_crc(const void *profile) { return crc_before(profile, unsigned_word(profile, OB_P_WORDS)); }
+uint32_t ob_profile_crc(const void *profile)
+{
+    return crc_before(profile, unsigned_word(profile, OB_P_WORDS));
+}
 
 void ob_profile_shape(const void *profile, ob_shape *shape)
 {
     const uint32_t bands = unsigned_word(profile, OB_P_BANDS);
-    const uint32_t cell = unsigned_word(profile, OB_P_CELL_UNITS), pixel = unsigned_word(profile, OB_P_PIXEL_UNITS);
-    const uint32_t inputs[OB_LAYERS] = {ob_context_input_count(bands), cell, ob_pixel_input_count(bands), pixel};
+    const uint32_t cell = unsigned_word(profile, OB_P_CELL_UNITS),
+                   pixel = unsigned_word(profile, OB_P_PIXEL_UNITS);
+    const uint32_t inputs[OB_LAYERS] = {ob_context_input_count(bands), cell, ob_pixel_input_count(bands),
+                                        pixel};
     const uint32_t outputs[OB_LAYERS] = {cell, pixel + 2u, pixel, 2u};
     uint32_t next = OB_P_LAYERS;
     for (uint32_t i = 0; i < OB_LAYERS; i++) {
@@ -78,7 +86,8 @@ onboard_status onboard_check_profile(const void *profile, size_t bytes)
     const uint8_t *data = profile;
     const uint32_t words = (uint32_t)(bytes / 2u);
     ob_shape shape;
-    if (data == NULL || bytes < 12u || bytes > ONBOARD_MAX_PROFILE_BYTES || bytes % 4u != 0) return ONBOARD_ERR_PROFILE;
+    if (data == NULL || bytes < 12u || bytes > ONBOARD_MAX_PROFILE_BYTES || bytes % 4u != 0)
+        return ONBOARD_ERR_PROFILE;
     if (data[0] != 'O' || data[1] != 'B' || data[2] != 'P' || data[3] != 'F') return ONBOARD_ERR_PROFILE;
     if (ob_crc32(data, bytes - 4u) != crc_before(profile, words)) return ONBOARD_ERR_PROFILE;
     if (ob_profile_word(profile, OB_P_VERSION) != ONBOARD_PROFILE_VERSION) return ONBOARD_ERR_VERSION;

@@ -2,7 +2,7 @@
 #include "ob_condition.h"
 #include "ob_vector.h"
 
-#define STUCK_CONTRAST 24    /* codes: a factor of 1.45, or 12 kelvin */
+#define STUCK_CONTRAST 24     /* codes: a factor of 1.45, or 12 kelvin */
 #define MOST_DROPPED_LINES 3u /* a longer run of black is taken to be the scene's own */
 
 static inline ob_v stands_apart(ob_v code, ob_v neighbour)

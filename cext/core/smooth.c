@@ -19,7 +19,10 @@ void ob_start_smoothing(onboard_engine *e)
     fill_beta(e, beta == ONBOARD_BETA_LOCAL ? e->beta_gain : beta);
 }
 
-static uint32_t window_width(const onboard_engine *e) { return (e->plan.width + OB_BETA_WINDOWS - 1u) / OB_BETA_WINDOWS; }
+static uint32_t window_width(const onboard_engine *e)
+{
+    return (e->plan.width + OB_BETA_WINDOWS - 1u) / OB_BETA_WINDOWS;
+}
 
 /* Linear between the windows' centres, and level beyond the outer ones. */
 static void interpolate_beta(onboard_engine *e, const int32_t *estimates, uint32_t windows)
@@ -28,7 +31,8 @@ static void interpolate_beta(onboard_engine *e, const int32_t *estimates, uint32
     int16_t *beta = ob_lanes(e, e->plan.beta);
     ob_release(e, beta, e->plan.padded * sizeof *beta);
     for (uint32_t x = 0; x < e->plan.width; x++) {
-        const uint32_t along = (uint32_t)ob_clamp((int32_t)x - (int32_t)(span / 2u), 0, (int32_t)((windows - 1u) * span));
+        const uint32_t along =
+            (uint32_t)ob_clamp((int32_t)x - (int32_t)(span / 2u), 0, (int32_t)((windows - 1u) * span));
         const int32_t *left = estimates + along / span, past = (int32_t)(along % span);
         beta[x] = (int16_t)(past == 0 ? left[0] : left[0] + (left[1] - left[0]) * past / (int32_t)span);
     }
@@ -59,7 +63,8 @@ static void follow_beta(onboard_engine *e, uint32_t line)
 void ob_smooth(onboard_engine *e, uint32_t line)
 {
     const onboard_config *c = &e->keep.config;
-    if (c->sweeps > 0 && c->beta == ONBOARD_BETA_LOCAL && line % COUNTED_EVERY == 0) follow_beta(e, line - 1u);
+    if (c->sweeps > 0 && c->beta == ONBOARD_BETA_LOCAL && line % COUNTED_EVERY == 0)
+        follow_beta(e, line - 1u);
     for (uint32_t sweep = 1; sweep <= (uint32_t)c->sweeps; sweep++) {
         const ob_field_row row = ob_field(e, line - sweep);
         const size_t bytes = e->plan.padded * sizeof *row.labels;

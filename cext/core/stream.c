@@ -25,7 +25,8 @@ static onboard_status check_line(const onboard_engine *e, const void *line, size
     const size_t sample_bytes = c->bits > 8u ? 2u : 1u;
     if (line == NULL) return ONBOARD_ERR_NULL;
     if (e->phase == OB_DRAINING) return ONBOARD_ERR_ORDER;
-    if (bytes != sample_bytes * c->width * c->bands || (uintptr_t)line % sample_bytes != 0) return ONBOARD_ERR_SIZE;
+    if (bytes != sample_bytes * c->width * c->bands || (uintptr_t)line % sample_bytes != 0)
+        return ONBOARD_ERR_SIZE;
     if (e->waiting) return ONBOARD_ERR_FULL;
     return e->height < ONBOARD_MAX_LINES ? ONBOARD_OK : ONBOARD_ERR_TOO_LONG;
 }
@@ -68,7 +69,8 @@ onboard_status onboard_poll(onboard_engine *e, uint8_t *mask, size_t bytes)
     if (mask != NULL && bytes < e->plan.width) return ONBOARD_ERR_SIZE;
     if (!e->waiting && (e->phase != OB_DRAINING || drained(e))) return ONBOARD_EMPTY;
     /* A scene shorter than the pipeline needs up to its whole length to bring a line out. */
-    for (uint32_t step = 0; !e->waiting && step <= OB_CONTEXT_DELAY + ONBOARD_MAX_SWEEPS; step++) flush_line(e);
+    for (uint32_t step = 0; !e->waiting && step <= OB_CONTEXT_DELAY + ONBOARD_MAX_SWEEPS; step++)
+        flush_line(e);
     ob_emit_line(e, mask);
     e->waiting = 0;
     e->just_polled = 1;

@@ -41,7 +41,8 @@ void ob_bayes_bins(onboard_engine *e, const ob_rows *rows, uint32_t x, uint16_t 
     bins[1] = (uint16_t)(OB_BRIGHTNESS_BINS + texture_bin(rows, e->texture_band * e->plan.line_stride + x));
     for (uint32_t band = 1; band < e->keep.config.bands; band++) {
         const int32_t code = rows->centre[band * e->plan.line_stride + x];
-        const uint32_t colour = ob_is_thermal(e, band) ? (uint32_t)code / 8u : colour_bin(code - (int32_t)first);
+        const uint32_t colour =
+            ob_is_thermal(e, band) ? (uint32_t)code / 8u : colour_bin(code - (int32_t)first);
         bins[band + 1u] = (uint16_t)(ob_table_bytes(band) + first / 32u * 32u + colour);
     }
 }
@@ -61,7 +62,8 @@ static int32_t background_cost(onboard_engine *e, const uint8_t *codes)
     for (uint32_t band = 0; band < bands; band++) {
         const int32_t code = codes[band * e->plan.line_stride];
         const int thermal = ob_is_thermal(e, band);
-        departure[band] = (thermal ? code * OB_LEVELS_PER_THERMAL_CODE : level_of_code[code]) - background->mean[band];
+        departure[band] =
+            (thermal ? code * OB_LEVELS_PER_THERMAL_CODE : level_of_code[code]) - background->mean[band];
         cost -= thermal ? 177 : 12 + code; /* 64 ln(levels in the code): 16, or 1.2 exp(code / 64) */
     }
     for (uint32_t i = 0; i < bands; i++) {
@@ -92,10 +94,12 @@ void ob_bayes_evidence(onboard_engine *e, uint32_t line, const ob_field_row *row
             }
         }
         /* Capping clear's cost, not the two odds, keeps cloud and snow in their order. */
-        cost[ONBOARD_CLEAR] = ob_clamp(cost[ONBOARD_CLEAR], INT16_MIN, OB_CEILING + (cost[1] < cost[2] ? cost[1] : cost[2]));
+        cost[ONBOARD_CLEAR] =
+            ob_clamp(cost[ONBOARD_CLEAR], INT16_MIN, OB_CEILING + (cost[1] < cost[2] ? cost[1] : cost[2]));
         row->cloud[x] = (int16_t)ob_clamp(cost[ONBOARD_CLEAR] - cost[ONBOARD_CLOUD], -OB_CEILING, OB_CEILING);
-        row->snow[x] = e->prior_cost[ONBOARD_SNOW] == OB_CEILING
-                           ? -OB_CEILING
-                           : (int16_t)ob_clamp(cost[ONBOARD_CLEAR] - cost[ONBOARD_SNOW], -OB_CEILING, OB_CEILING);
+        row->snow[x] =
+            e->prior_cost[ONBOARD_SNOW] == OB_CEILING
+                ? -OB_CEILING
+                : (int16_t)ob_clamp(cost[ONBOARD_CLEAR] - cost[ONBOARD_SNOW], -OB_CEILING, OB_CEILING);
     }
 }

@@ -15,10 +15,10 @@ typedef struct field {
 
 /* After the header come the magic byte, the version, these fields, the flags and the CRC. */
 static const field fields[] = {
-    FIELD(scene),       FIELD(width),        FIELD(height),      FIELD(counts.valid), FIELD(counts.cloud),
-    FIELD(counts.snow), FIELD(cloud_cover),  FIELD(snow_cover),  FIELD(max_cover),    FIELD(decision),
-    FIELD(reason),      FIELD(method),       FIELD(calibrated),  FIELD(faults),       FIELD(reloads),
-    FIELD(refusals),    FIELD(profile_crc),  FIELD(flag_lines),  FIELD(flag_count),
+    FIELD(scene),       FIELD(width),       FIELD(height),     FIELD(counts.valid), FIELD(counts.cloud),
+    FIELD(counts.snow), FIELD(cloud_cover), FIELD(snow_cover), FIELD(max_cover),    FIELD(decision),
+    FIELD(reason),      FIELD(method),      FIELD(calibrated), FIELD(faults),       FIELD(reloads),
+    FIELD(refusals),    FIELD(profile_crc), FIELD(flag_lines), FIELD(flag_count),
 };
 
 static uint16_t crc16(const uint8_t *data, size_t bytes)
@@ -55,10 +55,14 @@ static uint64_t read_field(const onboard_report *report, field f)
 static void write_field(onboard_report *report, field f, uint64_t value)
 {
     void *at = (uint8_t *)report + f.offset;
-    if (f.bytes == 1u) *(uint8_t *)at = (uint8_t)value;
-    else if (f.bytes == 2u) *(uint16_t *)at = (uint16_t)value;
-    else if (f.bytes == 4u) *(uint32_t *)at = (uint32_t)value;
-    else *(uint64_t *)at = value;
+    if (f.bytes == 1u)
+        *(uint8_t *)at = (uint8_t)value;
+    else if (f.bytes == 2u)
+        *(uint16_t *)at = (uint16_t)value;
+    else if (f.bytes == 4u)
+        *(uint32_t *)at = (uint32_t)value;
+    else
+        *(uint64_t *)at = value;
 }
 
 onboard_status onboard_pack(const onboard_report *report, uint16_t apid, uint8_t *packet, size_t bytes)
@@ -71,7 +75,8 @@ onboard_status onboard_pack(const onboard_report *report, uint16_t apid, uint8_t
     at = put(at, UNSEGMENTED | (report->scene & 0x3FFFu), 2);
     at = put(at, ONBOARD_PACKET_BYTES - HEADER_BYTES - 1u, 2);
     at = put(at, MAGIC << 8 | ONBOARD_PACKET_VERSION, 2);
-    for (size_t i = 0; i < sizeof fields / sizeof fields[0]; i++) at = put(at, read_field(report, fields[i]), fields[i].bytes);
+    for (size_t i = 0; i < sizeof fields / sizeof fields[0]; i++)
+        at = put(at, read_field(report, fields[i]), fields[i].bytes);
     memcpy(at, report->flags, sizeof report->flags);
     (void)put(at + sizeof report->flags, crc16(packet, ONBOARD_PACKET_BYTES - 2u), 2);
     return ONBOARD_OK;
@@ -83,8 +88,9 @@ static int plausible(const onboard_report *report)
     const int discards = report->reason == ONBOARD_OVER_LIMIT;
     return report->decision == discards && (!discards || report->cloud_cover > report->max_cover) &&
            report->reason <= ONBOARD_FAULT && report->method <= ONBOARD_BAYES &&
-           report->flag_count <= ONBOARD_SEGMENT_FLAGS && counts->valid <= (uint64_t)report->width * report->height &&
-           counts->cloud <= counts->valid && counts->snow <= counts->valid - counts->cloud;
+           report->flag_count <= ONBOARD_SEGMENT_FLAGS &&
+           counts->valid <= (uint64_t)report->width * report->height && counts->cloud <= counts->valid &&
+           counts->snow <= counts->valid - counts->cloud;
 }
 
 /* The header, the magic byte, the version and the CRC are the same in every version. */

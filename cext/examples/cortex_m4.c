@@ -43,7 +43,8 @@ static void downlink(const onboard_report *report)
     if (onboard_pack(report, APID, packet, sizeof packet) != ONBOARD_OK) return;
     printf("scene %lu: %s, %lu %% cloud, packet CRC %02x%02x\n", (unsigned long)report->scene,
            report->decision == ONBOARD_DISCARD ? "discard" : "transmit",
-           (unsigned long)report->cloud_cover / ONBOARD_PERCENT, packet[sizeof packet - 2u], packet[sizeof packet - 1u]);
+           (unsigned long)report->cloud_cover / ONBOARD_PERCENT, packet[sizeof packet - 2u],
+           packet[sizeof packet - 1u]);
 }
 
 int main(void)

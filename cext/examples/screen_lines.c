@@ -30,7 +30,8 @@ static void configure(onboard_config *config, int argc, char **argv)
     FILE *file = fopen(argv[1], "rb");
     require(file != NULL, "cannot open the profile");
     require(width > 0 && width <= (long)ONBOARD_MAX_WIDTH && bands > 0 && bands <= (long)ONBOARD_MAX_BANDS &&
-                scale >= 0 && scale < 2, "WIDTH, BANDS or SCALE is out of range");
+                scale >= 0 && scale < 2,
+            "WIDTH, BANDS or SCALE is out of range");
     onboard_config_init(config);
     config->profile = profile;
     config->profile_bytes = fread(profile, 1, sizeof profile, file);

@@ -3,6 +3,7 @@
  *
  *     campaign FLIPS
  */
+#include <limits.h>
 #include <unistd.h>
 
 #include "ob_engine.h"
@@ -25,7 +26,7 @@ static const setup setups[] = {
     {"pan", ONBOARD_DEFAULT, 8, 1, 0, 0, 0, 2},        {"five-band", ONBOARD_DEFAULT, 8, 1, 0, 0, 0, 1},
     {"green-red", ONBOARD_DEFAULT, 16, 2, 0, 1, 1, 1}, {"camera-grey", ONBOARD_DEFAULT, 8, 1, 0, 1, 1, 1},
     {NULL, ONBOARD_SPATIAL_KMEANS, 8, 1, 0, 0, 0, 1},  {NULL, ONBOARD_SPATIAL_KMEANS, 8, 1, 1, 0, 0, 1},
-    {NULL, ONBOARD_KMEANS, 16, 1, 0, 0, 1, 1},         {"pan", ONBOARD_THRESHOLD, 8, 1, 0, 0, 0, 1},
+    {NULL, ONBOARD_KMEANS, 16, 1, 0, 0, 0, 1},         {"pan", ONBOARD_THRESHOLD, 8, 1, 0, 0, 0, 1},
     {"green-red", ONBOARD_BAYES, 8, 1, 0, 0, 0, 1},
 };
 
@@ -58,8 +59,10 @@ static void call(trial *t, uint32_t n)
 {
     const uint32_t height = t->scene.height, streamed = n - t->survey_calls;
     if (n < t->survey_calls) {
-        if (n % t->pass_calls < height) push(t, n % t->pass_calls);
-        else onboard_rewind(t->rig.engine);
+        if (n % t->pass_calls < height)
+            push(t, n % t->pass_calls);
+        else
+            onboard_rewind(t->rig.engine);
     } else if (streamed < 2u * height && streamed % 2u == 0) {
         push(t, streamed / 2u);
     } else if (streamed == 2u * height) {
@@ -82,7 +85,8 @@ static onboard_config config_of(trial *t, const setup *s)
 {
     onboard_config config;
     if (s->profile != NULL) load_profile(&t->profile, s->profile);
-    config = config_for(s->profile != NULL ? &t->profile : NULL, s->method, MASK_WIDTH * s->decimate, s->bits);
+    config =
+        config_for(s->profile != NULL ? &t->profile : NULL, s->method, MASK_WIDTH * s->decimate, s->bits);
     config.decimate = s->decimate;
     config.exact = s->exact;
     config.segment_lines = 16;
@@ -91,17 +95,27 @@ static onboard_config config_of(trial *t, const setup *s)
     return config;
 }
 
-/* Grows the clouds until the cover is near the usual limit, and sets the limit by it. */
+static uint32_t cover_with(trial *t, uint32_t cloudiness)
+{
+    t->scene.cloudiness = cloudiness;
+    rig_reset(&t->rig);
+    return rig_screen(&t->rig, &t->scene).cloud_cover;
+}
+
+/* Takes the clouds whose cover is nearest the usual limit, and sets the limit by that cover. */
 static void choose_scene(trial *t, onboard_config *config)
 {
-    onboard_report report;
+    uint32_t best = 0;
+    long least = LONG_MAX;
     rig_open(&t->rig, config);
-    do {
-        CHECK(++t->scene.cloudiness <= 100u);
-        rig_reset(&t->rig);
-        report = rig_screen(&t->rig, &t->scene);
-    } while (report.cloud_cover < 15 * ONBOARD_PERCENT || report.cloud_cover > 40 * ONBOARD_PERCENT);
-    config->max_cover = report.cloud_cover + MARGIN;
+    for (uint32_t cloudiness = 4; cloudiness <= 200u; cloudiness += 4u) {
+        const long gap = labs((long)cover_with(t, cloudiness) + MARGIN - (long)config->max_cover);
+        if (gap >= least) continue;
+        least = gap;
+        best = cloudiness;
+    }
+    config->max_cover = cover_with(t, best) + MARGIN;
+    printf(" %.1f", (double)config->max_cover / ONBOARD_PERCENT);
     t->pass_calls = t->scene.height + 1u;
     t->survey_calls = t->rig.engine->passes * t->pass_calls;
     t->calls = t->survey_calls + 2u * t->scene.height + 1u + t->rig.needs.line_delay;
@@ -129,14 +143,16 @@ static void prepare(trial *t, const setup *s, uint32_t seed)
     t->after_reset = memcpy(malloc(r->engine->plan.scratch), r->engine, r->engine->plan.scratch);
 }
 
-/* Anywhere in the arena or the profile; but every fourth goes to the state, which is small and decides most. */
+/* Anywhere in the arena or the profile; but every fourth goes to the state, which decides most. */
 static enum place flip_somewhere(trial *t, uint32_t *seed, uint32_t *profile_bit)
 {
     const rig *r = &t->rig;
     const ob_plan plan = r->engine->plan;
-    const uint32_t arena_bits = 8u * (uint32_t)r->needs.arena_bytes, start = (uint32_t)((uint8_t *)r->engine - r->arena);
-    const uint32_t bit = random_below(seed, 4) == 0 ? 8u * start + random_below(seed, 8u * sizeof *r->engine)
-                                                    : random_below(seed, arena_bits + 8u * (uint32_t)r->config.profile_bytes);
+    const uint32_t arena_bits = 8u * (uint32_t)r->needs.arena_bytes,
+                   start = (uint32_t)((uint8_t *)r->engine - r->arena);
+    const uint32_t bit = random_below(seed, 4) == 0
+                             ? 8u * start + random_below(seed, 8u * sizeof *r->engine)
+                             : random_below(seed, arena_bits + 8u * (uint32_t)r->config.profile_bytes);
     const uint32_t at = bit / 8u - start;
     if (bit >= arena_bits) {
         flip(t->profile.data, *profile_bit = bit - arena_bits);
@@ -154,13 +170,14 @@ static enum outcome judge(const trial *t, const onboard_report *report)
     return same_verdict(*report, t->expected) && t->rig.digest == t->digest ? HARMLESS : SILENT_CHANGE;
 }
 
-/* A reset must give back the buffers and the settings of an undamaged engine. Some scenes are run again too. */
+/* A reset must give back the buffers and the settings of an undamaged engine. Some scenes run again. */
 static int recovers(trial *t, int rescreen)
 {
     const onboard_engine *e = t->rig.engine, *sound = (const void *)t->after_reset;
     const uint32_t first = sound->plan.model;
     rig_reset(&t->rig);
-    if (memcmp(&e->keep, &sound->keep, offsetof(ob_keep, scene)) != 0 || memcmp(&e->plan, &sound->plan, sizeof e->plan) != 0 ||
+    if (memcmp(&e->keep, &sound->keep, offsetof(ob_keep, scene)) != 0 ||
+        memcmp(&e->plan, &sound->plan, sizeof e->plan) != 0 ||
         memcmp((const uint8_t *)e + first, t->after_reset + first, sound->plan.scratch - first) != 0) {
         return 0;
     }
@@ -205,19 +222,22 @@ static void run_setup(const setup *s, uint32_t flips, uint32_t seed)
 
 static void print_row(const char *name, const unsigned long *counts)
 {
-    printf("| %s | %lu | %lu | %lu | %lu | %lu |\n", name, counts[0] + counts[1] + counts[2] + counts[3], counts[REPORTED],
-           counts[HARMLESS], counts[SILENT_CHANGE], counts[SILENT_DISCARD]);
+    printf("| %s | %lu | %lu | %lu | %lu | %lu |\n", name, counts[0] + counts[1] + counts[2] + counts[3],
+           counts[REPORTED], counts[HARMLESS], counts[SILENT_CHANGE], counts[SILENT_DISCARD]);
 }
 
 int main(int argc, char **argv)
 {
-    static const char *const names[PLACES] = {"settings and counters", "the arena's profile", "tables, rings and samples",
-                                              "scratch and padding", "the caller's profile"};
+    static const char *const names[PLACES] = {"settings and counters", "the arena's profile",
+                                              "tables, rings and samples", "scratch and padding",
+                                              "the caller's profile"};
     const uint32_t flips = argc > 1 ? (uint32_t)strtoul(argv[1], NULL, 10) : 0;
     unsigned long total[OUTCOMES] = {0};
     CHECK(flips > 0);
-    for (uint32_t i = 0; i < COUNT(setups); i++) run_setup(&setups[i], (flips * setups[i].tenths + 9u) / 10u, i);
-    printf("| place | flips | fault reported | no effect | silent change | silent discard |\n");
+    printf("The scenes' limits, in per cent:");
+    for (uint32_t i = 0; i < COUNT(setups); i++)
+        run_setup(&setups[i], (flips * setups[i].tenths + 9u) / 10u, i);
+    printf("\n| place | flips | fault reported | no effect | silent change | silent discard |\n");
     printf("| --- | ---: | ---: | ---: | ---: | ---: |\n");
     for (int place = 0; place < PLACES; place++) {
         print_row(names[place], tally[place]);

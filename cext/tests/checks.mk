@@ -18,7 +18,7 @@ TARGETS ?= cortex-m4 aarch64 powerpc riscv32 riscv64 leon3 $(if $(X86),x86-64 x8
 
 X86 := $(filter x86_64,$(shell uname -m))
 HOST_VECTOR := $(if $(shell grep -s -m1 -ow avx2 /proc/cpuinfo),-mavx2)
-SANITIZE = -Wno-error=unused-function -O2 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE = -O2 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all
 TESTS = $(basename $(wildcard tests/test_*.c))
 FUZZERS = $(basename $(wildcard tests/fuzz/*.c))
 SUPPORT = tests/rig.o tests/synthetic.o

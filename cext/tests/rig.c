@@ -61,7 +61,8 @@ static onboard_status after_call(const rig *r, onboard_status status)
 onboard_status rig_push(rig *r, const scene *s, uint32_t y)
 {
     draw_line(s, &r->config, y, r->line, r->valid);
-    return after_call(r, onboard_push(r->engine, r->line, r->needs.line_bytes, s->has_holes ? r->valid : NULL));
+    return after_call(r,
+                      onboard_push(r->engine, r->line, r->needs.line_bytes, s->has_holes ? r->valid : NULL));
 }
 
 static void digest(rig *r, uint32_t value) { r->digest = (r->digest ^ value) * 16777619u + 1u; }

@@ -1,4 +1,4 @@
-/* An engine whose buffers are each allocated at their exact size, so that AddressSanitizer sees any overrun. */
+/* An engine whose buffers each have their exact size, so that AddressSanitizer sees any overrun. */
 #ifndef RIG_H
 #define RIG_H
 
@@ -41,6 +41,9 @@ onboard_report rig_screen(rig *r, const scene *s);
 /* Whether two reports say the same of their scenes, the engine's history aside. */
 int same_verdict(onboard_report a, onboard_report b);
 
-static inline void flip(void *bytes, size_t bit) { ((uint8_t *)bytes)[bit / 8u] ^= (uint8_t)(1u << bit % 8u); }
+static inline void flip(void *bytes, size_t bit)
+{
+    ((uint8_t *)bytes)[bit / 8u] ^= (uint8_t)(1u << bit % 8u);
+}
 
 #endif

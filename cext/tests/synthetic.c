@@ -10,7 +10,10 @@
 
 uint32_t next_random(uint32_t *state) { return ob_hash(*state += 0x9E3779B9u); }
 
-uint32_t random_below(uint32_t *state, uint32_t limit) { return (uint32_t)((uint64_t)next_random(state) * limit >> 32); }
+uint32_t random_below(uint32_t *state, uint32_t limit)
+{
+    return (uint32_t)((uint64_t)next_random(state) * limit >> 32);
+}
 
 void load_profile(profile *p, const char *name)
 {
@@ -99,6 +102,13 @@ static uint32_t cloud_depth(const scene *s, uint32_t x, uint32_t y)
     return (uint32_t)ob_clamp(6 * (radius_squared - across * across - down * down), 0, 255);
 }
 
+/* Dropped lines, alone and in a run; dead and hot detectors. */
+static uint32_t with_sensor_faults(uint32_t count, uint32_t column, uint32_t row)
+{
+    if (row == 9u || (row >= 50u && row < 55u) || column % 41u == 17u) return 0;
+    return column % 53u == 29u ? UINT16_MAX : count;
+}
+
 void draw_line(const scene *s, const onboard_config *config, uint32_t y, void *line, uint8_t *valid)
 {
     for (uint32_t x = 0; x < config->width; x++) {
@@ -106,11 +116,17 @@ void draw_line(const scene *s, const onboard_config *config, uint32_t y, void *l
         const uint32_t depth = cloud_depth(s, column, row), noise = ob_hash(s->seed + (y << 16) + x);
         const uint32_t field = ob_hash(s->seed + (row / 3u << 16) + column / 5u) % 8u;
         for (uint32_t band = 0; band < config->bands; band++) {
-            const uint32_t ground = (band == THERMAL_BAND ? 185u : band == 3u ? 40u : 22u - 2u * band) + field;
+            const uint32_t ground = (band == THERMAL_BAND ? 185u
+                                     : band == 3u         ? 40u
+                                                          : 22u - 2u * band) +
+                                    field;
             const uint32_t cloud = band == THERMAL_BAND ? 120u : band == 3u ? 110u : 160u;
-            const uint32_t count = ground * (256u - depth) + cloud * depth + (noise >> 2u * band) % 512u;
-            if (config->bits > 8u) ((uint16_t *)line)[band * config->width + x] = (uint16_t)count;
-            else ((uint8_t *)line)[band * config->width + x] = (uint8_t)(count >> 8);
+            const uint32_t seen = ground * (256u - depth) + cloud * depth + (noise >> 2u * band) % 512u;
+            const uint32_t count = s->has_holes ? with_sensor_faults(seen, column + band, row) : seen;
+            if (config->bits > 8u)
+                ((uint16_t *)line)[band * config->width + x] = (uint16_t)count;
+            else
+                ((uint8_t *)line)[band * config->width + x] = (uint8_t)(count >> 8);
         }
         if (s->has_holes) valid[x] = noise >> 28 != 0 && (column / 9u + row / 9u) % 7u != 0;
     }

@@ -14,7 +14,7 @@ uint32_t random_below(uint32_t *state, uint32_t limit);
 
 /* From the folder that $PROFILES names. */
 void load_profile(profile *p, const char *name);
-/* A well-formed profile of random weights, though it may be too long. The fifth band is thermal. */
+/* A well-formed profile of random weights. The fifth band is thermal. */
 void random_profile(profile *p, uint32_t bands, uint32_t cell_units, uint32_t pixel_units, uint32_t seed);
 void set_profile_word(profile *p, uint32_t index, int32_t value);
 void renew_profile_crc(profile *p);
@@ -23,10 +23,10 @@ void renew_packet_crc(uint8_t *packet, size_t bytes);
 /* Calibrated for draw_line. `p` may be NULL. */
 onboard_config config_for(const profile *p, uint8_t method, uint32_t width, uint8_t bits);
 
-/* Dark, rough ground under round, bright, cold clouds, which grow with `cloudiness`, 0 to 100. */
+/* Dark, rough ground under round, bright, cold clouds, which grow with `cloudiness`. */
 typedef struct scene {
     uint32_t seed, height, cloudiness;
-    int has_holes;
+    int has_holes; /* and sensor faults */
 } scene;
 
 /* Fills `valid` too, if the scene has holes. */

@@ -29,12 +29,33 @@ static void every_bit_of_the_state_is_guarded(void)
     CHECK(rig_screen(&r, &cloudy).decision == ONBOARD_DISCARD);
     memcpy(&sound, r.engine, sizeof sound);
     for (size_t bit = 0; bit < 8u * sizeof sound; bit++) {
-        if (bit / 8u >= offsetof(onboard_engine, seal) + 4u && bit / 8u < offsetof(onboard_engine, keep)) continue;
         flip(r.engine, bit);
         CHECK(reports_fault(r.engine) && reports_fault(r.engine));
         memcpy(r.engine, &sound, sizeof sound);
     }
     CHECK(!reports_fault(r.engine));
+    rig_close(&r);
+}
+
+/* A call ends by sealing the state, so sealing a flip by hand stands for one that falls while a call runs. */
+static void a_flip_during_a_call_is_found_in_the_settings_and_the_counts(void)
+{
+    const size_t parts[][2] = {{0, offsetof(onboard_engine, moving_seal)},
+                               {offsetof(onboard_engine, keep), offsetof(onboard_engine, next_line)},
+                               {offsetof(onboard_engine, cover), sizeof(onboard_engine)}};
+    onboard_engine sound;
+    rig r;
+    open_rig(&r, ONBOARD_THRESHOLD);
+    rig_screen(&r, &cloudy);
+    memcpy(&sound, r.engine, sizeof sound);
+    for (size_t i = 0; i < COUNT(parts); i++) {
+        for (size_t bit = 8u * parts[i][0]; bit < 8u * parts[i][1]; bit++) {
+            flip(r.engine, bit);
+            ob_seal(r.engine);
+            CHECK(reports_fault(r.engine));
+            memcpy(r.engine, &sound, sizeof sound);
+        }
+    }
     rig_close(&r);
 }
 
@@ -47,8 +68,10 @@ static void no_call_acts_on_a_damaged_state_or_hides_the_damage(void)
     CHECK(rig_push(&r, &cloudy, 0) == ONBOARD_ERR_FAULT);
     flip(&r.engine->plan.lines, 30);
     CHECK(rig_push(&r, &cloudy, 0) == ONBOARD_ERR_FAULT && rig_poll(&r) == ONBOARD_ERR_FAULT);
-    CHECK(onboard_set_sun(r.engine, 45000) == ONBOARD_ERR_FAULT && onboard_rewind(r.engine) == ONBOARD_ERR_FAULT);
-    CHECK(onboard_segment(r.engine, &counts) == ONBOARD_ERR_FAULT && onboard_finish(r.engine) == ONBOARD_ERR_FAULT);
+    CHECK(onboard_set_sun(r.engine, 45000) == ONBOARD_ERR_FAULT &&
+          onboard_rewind(r.engine) == ONBOARD_ERR_FAULT);
+    CHECK(onboard_segment(r.engine, &counts) == ONBOARD_ERR_FAULT &&
+          onboard_finish(r.engine) == ONBOARD_ERR_FAULT);
     CHECK(onboard_odds(r.engine, r.cloud, r.snow, WIDTH) == ONBOARD_ERR_FAULT && reports_fault(r.engine));
     rig_close(&r);
 }
@@ -75,7 +98,7 @@ static void a_reset_reloads_the_profile_and_counts_it(void)
     report = rig_screen(&r, &cloudy);
     CHECK(same_verdict(report, expected) && report.faults == 1 && report.reloads == 1);
     r.engine->keep.faults = r.engine->keep.reloads = UINT16_MAX;
-    ob_store_keep(r.engine);
+    ob_seal_settings(r.engine);
     flip(ob_at(r.engine, r.engine->plan.model), 0);
     CHECK(reports_fault(r.engine));
     rig_reset(&r);
@@ -122,7 +145,8 @@ static void a_wiped_arena_transmits_until_it_is_set_up_again(void)
     open_rig(&r, ONBOARD_THRESHOLD);
     for (int fill = 0; fill < 256; fill += 51) {
         memset(r.arena, fill, r.needs.arena_bytes);
-        CHECK(onboard_reset(r.engine) == ONBOARD_ERR_FAULT && rig_screen(&r, &cloudy).reason == ONBOARD_FAULT);
+        CHECK(onboard_reset(r.engine) == ONBOARD_ERR_FAULT &&
+              rig_screen(&r, &cloudy).reason == ONBOARD_FAULT);
     }
     CHECK(onboard_init(&r.engine, &r.config, r.arena, r.needs.arena_bytes) == ONBOARD_OK);
     CHECK(rig_screen(&r, &cloudy).decision == ONBOARD_DISCARD);
@@ -156,6 +180,7 @@ int main(void)
 {
     load_profile(&pan, "pan");
     every_bit_of_the_state_is_guarded();
+    a_flip_during_a_call_is_found_in_the_settings_and_the_counts();
     no_call_acts_on_a_damaged_state_or_hides_the_damage();
     damage_to_a_line_is_remembered_after_the_line_has_gone();
     a_reset_reloads_the_profile_and_counts_it();

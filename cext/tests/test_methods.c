@@ -9,10 +9,14 @@ static profile chosen;
 static void choose_profile(uint32_t *seed)
 {
     static const char *const names[] = {"pan", "green-red", "rgb", "five-band", "camera-grey", "camera-rgb"};
-    const uint32_t pick = random_below(seed, COUNT(names) + 3u), bands = 1u + random_below(seed, ONBOARD_MAX_BANDS);
-    const uint32_t cell_units = 2u + 2u * random_below(seed, 20), pixel_units = 2u + 2u * random_below(seed, OB_MAX_PIXEL_UNITS / 2u);
-    if (pick < COUNT(names)) load_profile(&chosen, names[pick]);
-    else random_profile(&chosen, bands, cell_units, pixel_units, *seed);
+    const uint32_t pick = random_below(seed, COUNT(names) + 3u),
+                   bands = 1u + random_below(seed, ONBOARD_MAX_BANDS);
+    const uint32_t cell_units = 2u + 2u * random_below(seed, OB_MAX_CELL_UNITS / 2u),
+                   pixel_units = 2u + 2u * random_below(seed, OB_MAX_PIXEL_UNITS / 2u);
+    if (pick < COUNT(names))
+        load_profile(&chosen, names[pick]);
+    else
+        random_profile(&chosen, bands, cell_units, pixel_units, *seed);
 }
 
 static int sometimes(uint32_t *seed) { return random_below(seed, 3) == 0; }
@@ -22,7 +26,7 @@ static void vary_model(onboard_config *c, uint32_t *seed)
     if (sometimes(seed)) c->sweeps = (int8_t)random_below(seed, ONBOARD_MAX_SWEEPS + 1u);
     if (sometimes(seed)) c->beta = (int16_t)random_below(seed, 3 * ONBOARD_NAT);
     if (sometimes(seed)) c->beta = ONBOARD_BETA_LOCAL;
-    if (sometimes(seed)) c->pfa = 1u << random_below(seed, 20);
+    if (sometimes(seed)) c->pfa = 1u << random_below(seed, OB_MAX_CELL_UNITS / 2u);
     if (sometimes(seed)) c->rule = ONBOARD_RULE_NEYMAN_PEARSON;
     if (sometimes(seed)) c->priors[0] = c->priors[1] = 100;
     if (sometimes(seed)) c->sun_millidegrees = (int32_t)random_below(seed, 90000);
@@ -48,8 +52,10 @@ static onboard_config any_config(uint32_t trial, uint32_t *seed)
     if (sometimes(seed)) c.nodata = 25;
     if (sometimes(seed)) c.classes = (uint8_t)(2u + random_below(seed, ONBOARD_MAX_CLASSES - 1u));
     c.segment_lines = 1u + random_below(seed, 30);
-    if (counts) c.exact = width < 64u && sometimes(seed);
-    else vary_model(&c, seed);
+    if (counts)
+        c.exact = width < 64u && sometimes(seed);
+    else
+        vary_model(&c, seed);
     return c;
 }
 
@@ -59,7 +65,8 @@ static void check_totals(const rig *r, const scene *s, const onboard_report *rep
     const int estimated = ob_reads_counts(c) && !c->exact;
     CHECK(report->faults == 0 && report->reason != ONBOARD_FAULT && report->refusals == 0);
     CHECK(report->height == (s->height + c->decimate - 1u) / c->decimate && report->height == r->polled);
-    CHECK(r->segments == (r->polled + c->segment_lines - 1u) / c->segment_lines && report->flag_count == r->segments);
+    CHECK(r->segments == (r->polled + c->segment_lines - 1u) / c->segment_lines &&
+          report->flag_count == r->segments);
     CHECK(memcmp(&r->in_masks, &r->in_segments, sizeof r->in_masks) == 0);
     CHECK(report->counts.valid == r->in_masks.valid && report->counts.snow == r->in_masks.snow);
     CHECK(estimated || report->counts.cloud == r->in_masks.cloud);
@@ -106,7 +113,8 @@ int main(void)
     for (uint32_t trial = 0; trial < TRIALS; trial++) {
         const onboard_config config = any_config(trial, &seed);
         scene s = {trial, 0, 0, 0};
-        s.height = 1u + random_below(&seed, sometimes(&seed) ? 5u : trial % 10u == 0 ? 200u : 70u * config.decimate);
+        s.height = 1u + random_below(&seed, sometimes(&seed) ? 5u : 70u * config.decimate);
+        if (trial % 21u == 0) s.height += 200u;
         s.cloudiness = random_below(&seed, 100);
         s.has_holes = sometimes(&seed);
         results_add_up_and_owe_nothing_to_the_past(&config, &s);

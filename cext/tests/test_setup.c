@@ -5,11 +5,11 @@
 static profile pan, other;
 
 /* Both set-up calls must refuse the changed configuration, and leave the arena alone. */
-#define REFUSED(change, status) \
-    do { \
+#define REFUSED(change, status)                                       \
+    do {                                                              \
         onboard_config c = config_for(&pan, ONBOARD_DEFAULT, 100, 8); \
-        change; \
-        CHECK(refusal(&c) == (status)); \
+        change;                                                       \
+        CHECK(refusal(&c) == (status));                               \
     } while (0)
 
 static onboard_status refusal(const onboard_config *config)
@@ -66,7 +66,8 @@ static void set_up_checks_its_pointers_and_its_arena(void)
     rig r;
     rig_open(&r, &config);
     onboard_config_init(NULL);
-    CHECK(onboard_budget(NULL, &r.needs) == ONBOARD_ERR_NULL && onboard_budget(&config, NULL) == ONBOARD_ERR_NULL);
+    CHECK(onboard_budget(NULL, &r.needs) == ONBOARD_ERR_NULL &&
+          onboard_budget(&config, NULL) == ONBOARD_ERR_NULL);
     CHECK(onboard_init(NULL, &config, r.arena, r.needs.arena_bytes) == ONBOARD_ERR_NULL);
     CHECK(onboard_init(&r.engine, NULL, r.arena, r.needs.arena_bytes) == ONBOARD_ERR_NULL);
     CHECK(onboard_init(&r.engine, &config, NULL, r.needs.arena_bytes) == ONBOARD_ERR_NULL);
@@ -103,10 +104,7 @@ static void check_bound(onboard_config config, size_t *largest)
 static size_t largest_arena(uint32_t width, uint32_t bands)
 {
     size_t largest = 0;
-    for (uint32_t cell_units = OB_MAX_CELL_UNITS; cell_units >= OB_MAX_CELL_UNITS - 8u; cell_units -= 2u) {
-        random_profile(&other, bands, cell_units, OB_MAX_PIXEL_UNITS, 0);
-        if (other.bytes <= ONBOARD_MAX_PROFILE_BYTES) break;
-    }
+    random_profile(&other, bands, OB_MAX_CELL_UNITS, OB_MAX_PIXEL_UNITS, 0);
     for (uint8_t method = ONBOARD_DEFAULT; method <= ONBOARD_BAYES; method++) {
         onboard_config config = config_for(&other, method, width, 16);
         if (!ob_reads_counts(&config)) {
@@ -154,13 +152,28 @@ static onboard_status with_word(uint32_t index, int32_t value)
 static void a_malformed_profile_is_refused_despite_its_checksum(void)
 {
     static const int32_t wrong[][2] = {
-        {OB_P_MAGIC, 0}, {OB_P_MAGIC, 'O'}, {OB_P_MAGIC + 1, 0}, {OB_P_MAGIC + 1, 'P'}, {OB_P_WORDS, 0},
-        {OB_P_BANDS, 0}, {OB_P_BANDS, 2}, {OB_P_BANDS, ONBOARD_MAX_BANDS + 1}, {OB_P_TEXTURE_BAND, 1},
-        {OB_P_CELL_UNITS, 3}, {OB_P_PIXEL_UNITS, OB_MAX_PIXEL_UNITS + 2}, {OB_P_SHIFTS, 32}, {OB_P_SHIFTS + 3, -1},
-        {OB_P_CLASSES, 1}, {OB_P_SWEEPS, ONBOARD_MAX_SWEEPS + 1}, {OB_P_BETA, ONBOARD_FROM_PROFILE},
-        {OB_P_CURVE_PFA + 1, 0}, {OB_P_PRIORS, 0}, {OB_P_PRIORS + 1, 0},
+        {OB_P_MAGIC, 0},
+        {OB_P_MAGIC, 'O'},
+        {OB_P_MAGIC + 1, 0},
+        {OB_P_MAGIC + 1, 'P'},
+        {OB_P_WORDS, 0},
+        {OB_P_BANDS, 0},
+        {OB_P_BANDS, 2},
+        {OB_P_BANDS, ONBOARD_MAX_BANDS + 1},
+        {OB_P_TEXTURE_BAND, 1},
+        {OB_P_CELL_UNITS, 3},
+        {OB_P_PIXEL_UNITS, OB_MAX_PIXEL_UNITS + 2},
+        {OB_P_SHIFTS, 32},
+        {OB_P_SHIFTS + 3, -1},
+        {OB_P_CLASSES, 1},
+        {OB_P_SWEEPS, ONBOARD_MAX_SWEEPS + 1},
+        {OB_P_BETA, ONBOARD_FROM_PROFILE},
+        {OB_P_CURVE_PFA + 1, 0},
+        {OB_P_PRIORS, 0},
+        {OB_P_PRIORS + 1, 0},
     };
-    for (size_t i = 0; i < COUNT(wrong); i++) CHECK(with_word((uint32_t)wrong[i][0], wrong[i][1]) == ONBOARD_ERR_PROFILE);
+    for (size_t i = 0; i < COUNT(wrong); i++)
+        CHECK(with_word((uint32_t)wrong[i][0], wrong[i][1]) == ONBOARD_ERR_PROFILE);
     CHECK(with_word(OB_P_VERSION, ONBOARD_PROFILE_VERSION + 1) == ONBOARD_ERR_VERSION);
     CHECK(with_word(OB_P_VERSION, ONBOARD_PROFILE_VERSION) == ONBOARD_OK);
     CHECK(onboard_check_profile(other.data, ONBOARD_MAX_PROFILE_BYTES + 4u) == ONBOARD_ERR_PROFILE);

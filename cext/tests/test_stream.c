@@ -36,7 +36,8 @@ static void every_call_checks_its_pointers(void)
     CHECK(onboard_push(NULL, r.line, WIDTH, NULL) == ONBOARD_ERR_NULL);
     CHECK(onboard_push(r.engine, NULL, WIDTH, NULL) == ONBOARD_ERR_NULL);
     CHECK(onboard_poll(NULL, r.mask, WIDTH) == ONBOARD_ERR_NULL);
-    CHECK(onboard_segment(NULL, &counts) == ONBOARD_ERR_NULL && onboard_segment(r.engine, NULL) == ONBOARD_ERR_NULL);
+    CHECK(onboard_segment(NULL, &counts) == ONBOARD_ERR_NULL &&
+          onboard_segment(r.engine, NULL) == ONBOARD_ERR_NULL);
     CHECK(onboard_odds(r.engine, NULL, r.snow, WIDTH) == ONBOARD_ERR_NULL);
     CHECK(onboard_odds(r.engine, r.cloud, NULL, WIDTH) == ONBOARD_ERR_NULL);
     CHECK(onboard_result(r.engine, NULL) == ONBOARD_ERR_NULL);
@@ -55,7 +56,8 @@ static void misuse(rig *r)
     CHECK(onboard_odds(r->engine, r->cloud, r->snow, WIDTH - 1u) == ONBOARD_ERR_SIZE);
     CHECK(onboard_odds(r->engine, r->cloud, r->snow, WIDTH) == ONBOARD_ERR_ORDER);
     CHECK(onboard_segment(r->engine, &counts) == ONBOARD_EMPTY);
-    CHECK(onboard_rewind(r->engine) == ONBOARD_ERR_ORDER && onboard_set_sun(r->engine, 0) == ONBOARD_ERR_ORDER);
+    CHECK(onboard_rewind(r->engine) == ONBOARD_ERR_ORDER &&
+          onboard_set_sun(r->engine, 0) == ONBOARD_ERR_ORDER);
     CHECK(onboard_result(r->engine, &report) == ONBOARD_ERR_ORDER && report.decision == ONBOARD_TRANSMIT);
 }
 
@@ -76,7 +78,8 @@ static void misuse_is_an_error_code_and_changes_nothing(void)
         CHECK(rig_poll(&r) == (ready ? ONBOARD_OK : ONBOARD_EMPTY));
     }
     CHECK(onboard_finish(r.engine) == ONBOARD_OK && onboard_finish(r.engine) == ONBOARD_ERR_ORDER);
-    CHECK(rig_push(&r, &cloudy, 0) == ONBOARD_ERR_ORDER && onboard_result(r.engine, &report) == ONBOARD_ERR_ORDER);
+    CHECK(rig_push(&r, &cloudy, 0) == ONBOARD_ERR_ORDER &&
+          onboard_result(r.engine, &report) == ONBOARD_ERR_ORDER);
     report = rig_conclude(&r);
     CHECK(same_verdict(report, expected) && r.digest == digest);
     CHECK(report.refusals == 3u * cloudy.height - r.needs.line_delay + 1u && report.scene == 1);
@@ -102,10 +105,13 @@ static void only_a_cover_over_the_limit_discards(void)
     CHECK(reason_of_line(&r, WIDTH / 5u + 1u, WIDTH) == ONBOARD_OVER_LIMIT);
     CHECK(reason_of_line(&r, WIDTH, 0) == ONBOARD_NO_VALID_PIXELS);
     CHECK(reason_of_line(&r, WIDTH, 1) == ONBOARD_TOO_FEW_VALID_PIXELS);
-    CHECK(onboard_set_sun(r.engine, 90001) == ONBOARD_ERR_SETTING && onboard_set_sun(r.engine, -90001) == ONBOARD_ERR_SETTING);
+    CHECK(onboard_set_sun(r.engine, 90001) == ONBOARD_ERR_SETTING &&
+          onboard_set_sun(r.engine, -90001) == ONBOARD_ERR_SETTING);
     CHECK(onboard_set_sun(r.engine, 4999) == ONBOARD_OK);
-    CHECK(reason_of_line(&r, WIDTH, WIDTH) == ONBOARD_NIGHT && reason_of_line(&r, WIDTH, WIDTH) == ONBOARD_NIGHT);
-    CHECK(rig_conclude(&r).reason == ONBOARD_NO_VALID_PIXELS && onboard_set_sun(r.engine, 0) == ONBOARD_ERR_ORDER);
+    CHECK(reason_of_line(&r, WIDTH, WIDTH) == ONBOARD_NIGHT &&
+          reason_of_line(&r, WIDTH, WIDTH) == ONBOARD_NIGHT);
+    CHECK(rig_conclude(&r).reason == ONBOARD_NO_VALID_PIXELS &&
+          onboard_set_sun(r.engine, 0) == ONBOARD_ERR_ORDER);
     rig_close(&r);
 }
 
@@ -162,8 +168,10 @@ static void the_longest_scene_is_counted_and_no_longer_one_taken(void)
     open_rig(&r, ONBOARD_THRESHOLD, 8);
     r.engine->next_line += skipped;
     r.engine->height = r.engine->polled = skipped;
+    ob_release(r.engine, &r.engine->cover, sizeof(ob_cover));
     r.engine->cover.scene.valid = (uint64_t)1 << 46;
     r.engine->cover.scene.cloud = (uint64_t)1 << 44;
+    ob_commit(r.engine, &r.engine->cover, sizeof(ob_cover));
     r.engine->refusals = UINT16_MAX;
     ob_seal(r.engine);
     for (int line = 0; line < 3; line++) push_white(&r, 0, WIDTH);

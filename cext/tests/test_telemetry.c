@@ -33,7 +33,10 @@ static onboard_report example(void)
     return report;
 }
 
-static void pack(onboard_report report) { CHECK(onboard_pack(&report, APID, packet, sizeof packet) == ONBOARD_OK); }
+static void pack(onboard_report report)
+{
+    CHECK(onboard_pack(&report, APID, packet, sizeof packet) == ONBOARD_OK);
+}
 
 /* From a buffer of just that size. A refused packet must not leave `discard` behind. */
 static onboard_status unpack(size_t bytes)
@@ -53,8 +56,10 @@ static void a_report_survives_the_round_trip(void)
     uint16_t apid;
     pack(sent);
     CHECK(onboard_unpack(packet, sizeof packet, &received, &apid) == ONBOARD_OK && apid == APID);
-    CHECK(same_verdict(sent, received) && received.counts.valid == sent.counts.valid && received.flags[31] == sent.flags[31]);
-    CHECK(received.scene == sent.scene && received.faults == 300 && received.reloads == 2 && received.refusals == 3);
+    CHECK(same_verdict(sent, received) && received.counts.valid == sent.counts.valid &&
+          received.flags[31] == sent.flags[31]);
+    CHECK(received.scene == sent.scene && received.faults == 300 && received.reloads == 2 &&
+          received.refusals == 3);
     renew_packet_crc(packet, sizeof packet);
     CHECK(unpack(sizeof packet) == ONBOARD_OK);
 }
@@ -89,11 +94,11 @@ static void a_good_crc_is_not_enough(void)
     CHECK(with_byte(2, 0x40, sizeof packet) == ONBOARD_ERR_PACKET); /* a first segment */
 }
 
-#define IMPLAUSIBLE(change) \
-    do { \
-        onboard_report report = example(); \
-        change; \
-        pack(report); \
+#define IMPLAUSIBLE(change)                                 \
+    do {                                                    \
+        onboard_report report = example();                  \
+        change;                                             \
+        pack(report);                                       \
         CHECK(unpack(sizeof packet) == ONBOARD_ERR_PACKET); \
     } while (0)
 

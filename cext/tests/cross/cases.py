@@ -142,6 +142,9 @@ def _settings() -> Iterator[Case]:
         {"method": "bayes", "priors": (7, 3, 0), **background},
         {"method": "spatial-kmeans", "classes": 16},
     ]
+    faulty = pixels.copy()
+    faulty[0, :, 17], faulty[2, :, 64], faulty[:, 9], faulty[:, 50:55] = 0, 255, 0, 0
+    yield record("stuck detectors and dropped lines", faulty, settings)
     for change in changes:
         yield record(str(change), pixels, settings | change)
 

@@ -37,22 +37,28 @@ enum { READ = 0, WRITE = 1, EXIT = 60 };
 #endif
 
 #define DECLARE(for_number, for_a, for_b, for_c, for_result) \
-    register long in_number __asm__(for_number) = number; \
-    register long in_a __asm__(for_a) = a; \
-    register long in_b __asm__(for_b) = b; \
-    register long in_c __asm__(for_c) = c; \
+    register long in_number __asm__(for_number) = number;    \
+    register long in_a __asm__(for_a) = a;                   \
+    register long in_b __asm__(for_b) = b;                   \
+    register long in_c __asm__(for_c) = c;                   \
     register long result __asm__(for_result)
 
 static long system_call(long number, long a, long b, long c)
 {
     REGISTERS(DECLARE);
-    __asm__ volatile(TRAP : "=r"(result) : "r"(in_number), "r"(in_a), "r"(in_b), "r"(in_c) : "memory", "cc" CLOBBERS);
+    __asm__ volatile(TRAP
+                     : "=r"(result)
+                     : "r"(in_number), "r"(in_a), "r"(in_b), "r"(in_c)
+                     : "memory", "cc" CLOBBERS);
     return result;
 }
 
 int read_input(void *to, size_t bytes) { return system_call(READ, 0, (long)to, (long)bytes) == (long)bytes; }
 
-int write_output(const void *from, size_t bytes) { return system_call(WRITE, 1, (long)from, (long)bytes) == (long)bytes; }
+int write_output(const void *from, size_t bytes)
+{
+    return system_call(WRITE, 1, (long)from, (long)bytes) == (long)bytes;
+}
 
 ENTRY void _start(void) { system_call(EXIT, main(), 0, 0); }
 

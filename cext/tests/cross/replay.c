@@ -97,10 +97,12 @@ static void replay_case(uint32_t misalignment)
     wants_odds = (uint32_t)number();
     config.profile = profile;
     config.profile_bytes = (size_t)number();
-    require(config.width <= MAX_WIDTH && config.profile_bytes <= sizeof profile && read_input(profile, config.profile_bytes));
+    require(config.width <= MAX_WIDTH && config.profile_bytes <= sizeof profile &&
+            read_input(profile, config.profile_bytes));
     require(onboard_budget(&config, &needs) == ONBOARD_OK);
     require(onboard_init(&engine, &config, arena + misalignment, sizeof arena - misalignment) == ONBOARD_OK);
-    for (int again = config.exact; again && !failed; again = onboard_rewind(engine) == ONBOARD_AGAIN) push_scene();
+    for (int again = config.exact; again && !failed; again = onboard_rewind(engine) == ONBOARD_AGAIN)
+        push_scene();
     push_scene();
     require(onboard_finish(engine) == ONBOARD_OK);
     write_ready_lines();

@@ -41,7 +41,8 @@ static void push_noise(rig *r)
 {
     uint32_t seed = take(1);
     const uint32_t bits = take(1);
-    for (size_t i = 0; i < r->needs.line_bytes; i++) r->line[i] = (uint8_t)(seed + (next_random(&seed) & bits));
+    for (size_t i = 0; i < r->needs.line_bytes; i++)
+        r->line[i] = (uint8_t)(seed + (next_random(&seed) & bits));
     onboard_push(r->engine, r->line, r->needs.line_bytes - (bits == 1u), NULL);
 }
 
@@ -49,8 +50,10 @@ static void check_result(const rig *r, int flipped)
 {
     uint8_t packet[ONBOARD_PACKET_BYTES];
     onboard_report report;
-    if (onboard_result(r->engine, &report) != ONBOARD_OK) CHECK(report.decision == ONBOARD_TRANSMIT);
-    else CHECK(flipped || report.reason != ONBOARD_FAULT);
+    if (onboard_result(r->engine, &report) != ONBOARD_OK)
+        CHECK(report.decision == ONBOARD_TRANSMIT);
+    else
+        CHECK(flipped || report.reason != ONBOARD_FAULT);
     CHECK(onboard_pack(&report, 0, packet, sizeof packet) == ONBOARD_OK);
     CHECK(onboard_unpack(packet, sizeof packet, &report, NULL) == ONBOARD_OK);
 }

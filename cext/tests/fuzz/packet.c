@@ -17,7 +17,8 @@ static void decode(const uint8_t *data, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    /* A fuzzer cannot guess a CRC, so the input is also laid over a sound packet, which is then closed anew. */
+    /* A fuzzer cannot guess a CRC, so the input is also laid over a sound packet, which is then closed anew.
+     */
     const onboard_report blank = {0};
     uint8_t packet[ONBOARD_PACKET_BYTES];
     size_t length;
