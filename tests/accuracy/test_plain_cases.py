@@ -70,3 +70,8 @@ def test_stuck_detectors_and_dropped_lines_are_mended(vector):
 def test_a_long_run_of_black_is_the_scenes_own():
     result = screen(np.concatenate([flat(OVERCAST), np.zeros((5, 128, 128), np.uint8)], axis=1), "pan")
     assert result.cloud_cover == pytest.approx(50, abs=2) and result.valid_fraction == 1
+
+
+@pytest.mark.parametrize("profile", CALIBRATED)
+def test_bright_sand_stays_clear(profile):
+    assert screen(flat((0.22, 0.3, 0.42, 0.6, 315)), profile).cloud_cover < 1
