@@ -60,29 +60,22 @@ static void refit(onboard_engine *e, int16_t *spare)
     ob_commit(e, e->class_odds, sizeof e->class_odds);
 }
 
-static inline ob_v odds_of_class(const onboard_engine *e, const int16_t *classes)
+static void lean(const onboard_engine *e, const int16_t *classes, int16_t *cloud)
 {
-#if OB_LANES > 1
-    ob_v odds = v_set(0);
-    for (int16_t k = 0; k < e->centres.classes; k++) {
-        odds = v_or(odds, v_and(v_equal(v_load(classes), v_set(k)), v_set(e->class_odds[k])));
+    const size_t width = e->plan.width;
+    int16_t odds[ONBOARD_MAX_CLASSES];
+    for (uint32_t k = 0; k < ONBOARD_MAX_CLASSES; k++) odds[k] = (int16_t)(e->class_odds[k] + e->bias);
+    for (size_t x = 0; x < width; x += OB_LANES) {
+        v_store(cloud + x, v_add(v_load(cloud + x), v_look_up(odds, v_load(classes + x))));
     }
-    return odds;
-#else
-    return e->class_odds[*classes];
-#endif
 }
 
 void ob_consensus(onboard_engine *e, uint32_t line, const int16_t *vectors, const ob_field_row *row,
                   int16_t *spare)
 {
-    int16_t *cloud = row->cloud;
     const uint32_t width = e->plan.width;
-    const ob_v bias = v_set(e->bias);
     pick(e, line, vectors, row);
     if (line % REFIT_LINES == REFIT_LINES / 2u && e->sampler.size > 0) refit(e, spare);
     ob_nearest(&e->centres, vectors, e->plan.padded, width, spare);
-    for (uint32_t x = 0; x < width; x += OB_LANES) {
-        v_store(cloud + x, v_add(v_add(v_load(cloud + x), bias), odds_of_class(e, spare + x)));
-    }
+    lean(e, spare, row->cloud);
 }

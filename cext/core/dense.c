@@ -7,7 +7,6 @@ static inline uint32_t bias_of(const int16_t *row)
 {
     return (uint16_t)row[0] | (uint32_t)(uint16_t)row[1] << 16;
 }
-#endif
 
 /* `sum` is already shifted and saturated to 16 bits. */
 static inline void emit(ob_v sum, int16_t floor, const int16_t *context, int16_t *out)
@@ -20,6 +19,7 @@ static inline const int16_t *context_at(const int16_t *context, size_t stride, u
 {
     return context == NULL ? NULL : context + (output * stride + x) / 4u;
 }
+#endif
 
 #if defined(OB_AVX2)
 
@@ -30,49 +30,84 @@ static inline ob_v broadcast_pair(const int16_t *pair)
     return _mm256_set1_epi32(both);
 }
 
-/* 32 lanes and two outputs at a time: eight sums in registers. */
-void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t count, const int16_t *context,
-              int16_t *out, size_t out_stride)
+/* One multiply-add takes two inputs, so their lanes are interleaved. */
+static inline void weave(ob_v a, ob_v b, ob_v *woven)
 {
-    const ob_layer at = *layer;
-    const uint32_t words = ob_row_words(at.inputs), pairs = words / 2u - 1u;
-    const __m128i shift = _mm_cvtsi32_si128(at.shift);
-    ob_v woven[OB_MAX_INPUTS / 2u][4];
-    for (uint32_t x = 0; x < count; x += 2u * OB_LANES) {
-        for (uint32_t p = 0; p < pairs; p++) {
-            const int16_t *first = in + 2u * p * stride + x;
-            for (uint32_t half = 0; half < 2u; half++) {
-                const ob_v a = v_load(first + half * OB_LANES);
-                const ob_v b = 2u * p + 1u < at.inputs ? v_load(first + stride + half * OB_LANES) : v_set(0);
-                woven[p][2u * half] = _mm256_unpacklo_epi16(a, b);
-                woven[p][2u * half + 1u] = _mm256_unpackhi_epi16(a, b);
-            }
+    woven[0] = _mm256_unpacklo_epi16(a, b);
+    woven[1] = _mm256_unpackhi_epi16(a, b);
+}
+
+static inline void emit_sums(ob_v low, ob_v high, ob_v shift, int16_t floor, const int16_t *context,
+                             int16_t *out)
+{
+    ob_v sum = _mm256_packs_epi32(_mm256_srav_epi32(low, shift), _mm256_srav_epi32(high, shift));
+    if (context != NULL) sum = _mm256_adds_epi16(sum, v_load_fourfold(context));
+    v_store(out, v_clamp(sum, floor, OB_CEILING));
+}
+
+/* 32 lanes and two outputs at a time: eight sums in registers. */
+__attribute__((always_inline)) static inline void dense_pairs(const ob_layer at, size_t pairs,
+                                                              const int16_t *in, size_t stride, size_t count,
+                                                              const int16_t *context, int16_t *out,
+                                                              size_t out_stride, ob_v (*woven)[4])
+{
+    const size_t words = 2u * pairs + 2u, context_stride = stride / 4u;
+    const ob_v shift = _mm256_set1_epi32(at.shift);
+    for (size_t x = 0; x < count; x += 2u * OB_LANES) {
+        const int16_t *from = in + x, *row = at.rows;
+        for (size_t p = 0; p < pairs; p++, from += 2u * stride) {
+            const int lone = p + 1u == pairs && at.inputs % 2u != 0;
+            weave(v_load(from), lone ? v_set(0) : v_load(from + stride), woven[p]);
+            weave(v_load(from + OB_LANES), lone ? v_set(0) : v_load(from + stride + OB_LANES), woven[p] + 2);
         }
-        for (uint32_t o = 0; o < at.outputs; o += 2u) {
-            const int16_t *row = at.rows + o * words;
+        for (size_t o = 0; o < at.outputs; o += 2u, row += 2u * words) {
+            int16_t *to = out + o * out_stride + x;
+            const size_t cell = o * context_stride + x / 4u;
             ob_v a0 = broadcast_pair(row), a1 = a0, a2 = a0, a3 = a0;
             ob_v b0 = broadcast_pair(row + words), b1 = b0, b2 = b0, b3 = b0;
             for (size_t p = 0; p < pairs; p++) {
                 const ob_v wa = broadcast_pair(row + 2u + 2u * p),
                            wb = broadcast_pair(row + words + 2u + 2u * p);
-#define ACCUMULATE(i)                                                  \
-    a##i = _mm256_add_epi32(a##i, _mm256_madd_epi16(woven[p][i], wa)); \
-    b##i = _mm256_add_epi32(b##i, _mm256_madd_epi16(woven[p][i], wb)); \
-    __asm__("" : "+x"(a##i), "+x"(b##i)) /* or GCC copies each sum to a second register */
+                ob_v lanes;
+/* The empty statements keep GCC from loading the lanes twice, and from copying each sum to a second register.
+ */
+#define ACCUMULATE(i)                                            \
+    lanes = woven[p][i];                                         \
+    __asm__("" : "+x"(lanes));                                   \
+    a##i = _mm256_add_epi32(a##i, _mm256_madd_epi16(lanes, wa)); \
+    b##i = _mm256_add_epi32(b##i, _mm256_madd_epi16(lanes, wb)); \
+    __asm__("" : "+x"(a##i), "+x"(b##i))
                 ACCUMULATE(0);
                 ACCUMULATE(1);
                 ACCUMULATE(2);
                 ACCUMULATE(3);
             }
-#define EMIT(low, high, output, column)                                                             \
-    emit(_mm256_packs_epi32(_mm256_sra_epi32(low, shift), _mm256_sra_epi32(high, shift)), at.floor, \
-         context_at(context, stride, output, column), out + (output) * out_stride + (column))
-            EMIT(a0, a1, o, x);
-            EMIT(a2, a3, o, x + OB_LANES);
-            EMIT(b0, b1, o + 1u, x);
-            EMIT(b2, b3, o + 1u, x + OB_LANES);
+#define EMIT(low, high, output, column)                                                            \
+    emit_sums(low, high, shift, at.floor,                                                          \
+              context == NULL ? NULL : context + cell + (output) * context_stride + (column) / 4u, \
+              to + (output) * out_stride + (column))
+            EMIT(a0, a1, 0u, 0u);
+            EMIT(a2, a3, 0u, OB_LANES);
+            EMIT(b0, b1, 1u, 0u);
+            EMIT(b2, b3, 1u, OB_LANES);
         }
     }
+}
+
+void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t count, const int16_t *context,
+              int16_t *out, size_t out_stride)
+{
+    const size_t pairs = (layer->inputs + 1u) / 2u;
+    ob_v woven[OB_MAX_INPUTS / 2u][4];
+    /* The pixel layers are so short that their loops cost as much as their sums: unroll the usual sizes. */
+    if (context == NULL)
+        dense_pairs(*layer, pairs, in, stride, count, NULL, out, out_stride, woven);
+    else if (pairs == 4u)
+        dense_pairs(*layer, 4u, in, stride, count, context, out, out_stride, woven);
+    else if (pairs == 6u)
+        dense_pairs(*layer, 6u, in, stride, count, context, out, out_stride, woven);
+    else
+        dense_pairs(*layer, pairs, in, stride, count, context, out, out_stride, woven);
 }
 
 #elif defined(OB_NEON)

@@ -65,12 +65,13 @@ static void prepare(codebook *book, const ob_centres *centres)
 
 #if defined(OB_AVX2)
 
-static void nearest_bytes(const ob_centres *centres, const codebook *book, const int16_t *vectors,
-                          size_t stride, uint32_t count, int16_t *classes)
+__attribute__((always_inline)) static inline void nearest_among(uint32_t total, const ob_centres *centres,
+                                                                const codebook *book, const int16_t *vectors,
+                                                                size_t stride, uint32_t count,
+                                                                int16_t *classes)
 {
     const ob_v table = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)book->class_of_rank));
     const ob_v rank_bits = _mm256_set1_epi32(15);
-    const uint32_t total = centres->classes;
     uint32_t pairs[ONBOARD_MAX_CLASSES][3];
     for (uint32_t k = 0; k < total; k++) {
         const uint32_t *at = centres->at[k];
@@ -78,7 +79,7 @@ static void nearest_bytes(const ob_centres *centres, const codebook *book, const
         pairs[k][1] = at[2] | at[3] << 16;
         pairs[k][2] = at[4];
     }
-    for (uint32_t x = 0; x < count; x += OB_LANES) {
+    for (size_t x = 0; x < count; x += OB_LANES) {
         ob_v low[3], high[3], least_low = _mm256_set1_epi32(INT32_MAX), least_high = least_low;
         for (uint32_t i = 0; i < 3u; i++) {
             const ob_v a = v_shift_left(v_load(vectors + 2u * i * stride + x), 4);
@@ -99,6 +100,16 @@ static void nearest_bytes(const ob_centres *centres, const codebook *book, const
         least_low = _mm256_packus_epi32(v_and(least_low, rank_bits), v_and(least_high, rank_bits));
         v_store(classes + x, v_and(_mm256_shuffle_epi8(table, least_low), v_set(15)));
     }
+}
+
+static void nearest_bytes(const ob_centres *centres, const codebook *book, const int16_t *vectors,
+                          size_t stride, uint32_t count, int16_t *classes)
+{
+    /* The built-in profiles have four classes, whose loop is worth unrolling. */
+    if (centres->classes == 4u)
+        nearest_among(4u, centres, book, vectors, stride, count, classes);
+    else
+        nearest_among(centres->classes, centres, book, vectors, stride, count, classes);
 }
 
 #elif defined(OB_NEON)

@@ -61,4 +61,13 @@ static inline ob_v v_evens(ob_v a, ob_v b)
     return _mm256_permute4x64_epi64(_mm256_packus_epi32(v_and(a, low), v_and(b, low)), 0xD8);
 }
 
+static inline ob_v v_look_up(const int16_t *table, ob_v index)
+{
+    const ob_v bytes = v_add(v_mul(index, v_set(0x0202)), v_set(0x0100));
+    const ob_v low = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table));
+    const ob_v high = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)(table + 8)));
+    return v_select(v_greater(index, v_set(7)), _mm256_shuffle_epi8(high, bytes),
+                    _mm256_shuffle_epi8(low, bytes));
+}
+
 #endif

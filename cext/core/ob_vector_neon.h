@@ -57,4 +57,10 @@ static inline ob_v v_mul_high_unsigned(ob_v a, ob_v b)
     return v_odds(vreinterpretq_s16_u32(low), vreinterpretq_s16_u32(high));
 }
 
+static inline ob_v v_look_up(const int16_t *table, ob_v index)
+{
+    const uint8x16_t bytes = vreinterpretq_u8_s16(v_add(v_mul(index, v_set(0x0202)), v_set(0x0100)));
+    return vreinterpretq_s16_u8(vqtbl2q_u8(vld1q_u8_x2((const uint8_t *)table), bytes));
+}
+
 #endif

@@ -50,4 +50,7 @@ static inline ob_v v_odds(ob_v a, ob_v b)
     return b;
 }
 
+/* The table has 16 entries. */
+static inline ob_v v_look_up(const int16_t *table, ob_v index) { return table[index]; }
+
 #endif
