@@ -1,6 +1,6 @@
 """Prints the tables of docs/accuracy.md: four folds by scene, scored with the integer engine.
 
-python benchmarks/accuracy.py QUICKLOOKS [--seeds 3] [--profiles pan,rgb]
+python benchmarks/accuracy.py QUICKLOOKS [--seeds 2] [--profiles pan,rgb]
 """
 
 import argparse
@@ -38,7 +38,7 @@ class Study:
         scores = []
         for index, scene in enumerate(self.scenes):
             if self.folders[index] == folder and (altered := alter(scene)) is not None:
-                result = screen_scene(altered, profile=profiles[index % FOLDS], **(options or {}))
+                result = screen_scene(altered, **({"profile": profiles[index % FOLDS]} | (options or {})))
                 scores.append(score(scene.name, result.mask, scene.labels, result))
         return total(scores)
 
@@ -113,13 +113,14 @@ def ablation(study, without_context, pfa):
 
 
 def baselines(study):
-    methods = {
-        "threshold, Bayes rule": {"method": "threshold"},
-        "threshold, Neyman-Pearson": {"method": "threshold", "rule": "neyman-pearson"},
-        "bayes": {"method": "bayes"},
-    }
-    if len(study.scenes[0].bands) == 1:
-        methods = {name: {"method": name} for name in ("spatial-kmeans", "kmeans")} | methods
+    methods = {"bayes": {"method": "bayes"}}
+    if len(study.scenes[0].bands) == 1:  # the others read one band, whatever the profile
+        methods = {
+            **{name: {"method": name, "profile": None} for name in ("spatial-kmeans", "kmeans")},
+            "threshold, Bayes rule": {"method": "threshold"},
+            "threshold, Neyman-Pearson": {"method": "threshold", "rule": "neyman-pearson"},
+            **methods,
+        }
     return {name: figures(study.totals(options=options)) for name, options in methods.items()}
 
 
@@ -172,7 +173,7 @@ def print_tables(results):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("quicklooks", type=Path, help="the folder that holds sparcs/ and biome/")
-    parser.add_argument("--seeds", type=int, default=3, help="for the four profiles that are studied in full")
+    parser.add_argument("--seeds", type=int, default=2, help="for the four profiles that are studied in full")
     parser.add_argument("--profiles", default=",".join(BUILT_IN))
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()

@@ -27,7 +27,7 @@ from onboard import kernels
 from onboard._engine import build, vector_path
 from onboard._files import find_labelled, load_labelled
 
-SIDE, CLASSES, SCENES = 500, 8, 6
+SIDE, CLASSES, SCENES, ROUNDS = 500, 8, 6, 3
 BANDS = ("blue", "green", "red", "swir16", "lwir")
 PEER = "scikit-learn KMeans"
 
@@ -40,7 +40,7 @@ def scenes(quicklooks):
     return [replace(a, pixels=np.block([[a.pixels, b.pixels], [c.pixels, d.pixels]])) for a, b, c, d in fours]
 
 
-def least_time(work, budget=0.15):
+def least_time(work, budget=0.08):
     """Return the best of as many runs as fit the budget, in seconds of CPU."""
     times = []
     while sum(times) < budget:
@@ -124,8 +124,11 @@ def main():
     seconds = defaultdict(float)
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         for scene in scenes(quicklooks):
-            for name, work in contenders(scene, Path(folder)).items():
-                seconds[name] += least_time(work)
+            works = contenders(scene, Path(folder))
+            # In turns, so that a slow spell of the machine does not fall on one contender alone.
+            rounds = [{name: least_time(work) for name, work in works.items()} for _ in range(ROUNDS)]
+            for name in works:
+                seconds[name] += min(times[name] for times in rounds)
     kind = "synthetic scenes" if quicklooks is None else "mosaics of real scenes"
     print(f"{SCENES} {kind}, {platform.machine()}, {vector_path()}\n")
     print("| | Mpx/s | times scikit-learn |\n| --- | --- | --- |")
