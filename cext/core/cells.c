@@ -16,6 +16,7 @@ typedef struct strip {
     const uint8_t *lines[OB_CELL + 2u];
     columns down[OB_CELL], across[OB_CELL]; /* the first band's gradients */
     ob_v count, empty, sum, bright;
+    int has_gaps; /* some cell is partly valid */
 } strip;
 
 typedef struct cross {
@@ -54,18 +55,21 @@ static inline ob_v max_of_columns(const columns c)
     return v_max(v_evens(a, b), v_odds(a, b));
 }
 
-/* Each cell's sum, as if all its 16 pixels were valid. */
-static ob_v cell_sums(const strip *s, const columns c)
+static ob_v scale_up(const strip *s, ob_v sum)
 {
     int16_t sums[OB_LANES], counts[OB_LANES];
-    const ob_v sum = add_columns(c);
-    if (v_all(v_or(s->empty, v_equal(s->count, v_set(FULL_CELL))))) return sum;
     v_store(sums, sum);
     v_store(counts, s->count);
     for (uint32_t i = 0; i < OB_LANES; i++) {
         if (counts[i] % FULL_CELL != 0) sums[i] = (int16_t)(sums[i] * FULL_CELL / counts[i]);
     }
     return v_load(sums);
+}
+
+/* Each cell's sum, as if all its 16 pixels were valid. */
+static inline ob_v cell_sums(const strip *s, const columns c)
+{
+    return s->has_gaps ? scale_up(s, add_columns(c)) : add_columns(c);
 }
 
 static inline void put(const strip *s, uint8_t *cells, size_t stride, uint32_t plane, ob_v value)
@@ -82,7 +86,7 @@ static void describe_first_band(strip *s, size_t x, uint8_t *cells, size_t strid
     /* Minima are kept as maxima of 255 less the value, so that 0 stands for no data throughout. */
     const ob_v white = v_set(255);
     columns count, sum, range, laplace, lightest, darkest, calmest;
-    ob_v light, dark, log_range, log_laplace;
+    ob_v log_range, log_laplace;
     for (uint32_t j = 0; j < OB_CELL; j++) {
         count[j] = v_set(OB_CELL);
         sum[j] = range[j] = laplace[j] = lightest[j] = darkest[j] = calmest[j] = v_set(0);
@@ -104,25 +108,23 @@ static void describe_first_band(strip *s, size_t x, uint8_t *cells, size_t strid
     }
     s->count = add_columns(count);
     s->empty = v_is_zero(s->count);
+    s->has_gaps = !v_all(v_or(s->empty, v_equal(s->count, v_set(FULL_CELL))));
     s->sum = cell_sums(s, sum);
     s->bright = v_clamp(v_sub(mean_of(s->sum), v_set(BRIGHT_FROM)), 0, 32);
-    light = max_of_columns(lightest);
-    dark = max_of_columns(darkest);
     log_range = v_log(cell_sums(s, range));
     log_laplace = v_log(v_shift_right(cell_sums(s, laplace), 1));
     put(s, cells, stride, OB_MEAN, mean_of(s->sum));
+    put(s, cells, stride, OB_REMAINDER, v_and(v_add(s->sum, v_set(FULL_CELL / 2)), v_set(FULL_CELL - 1)));
     put(s, cells, stride, OB_RANGE, log_range);
     put(s, cells, stride, OB_LAPLACE, log_laplace);
-    put(s, cells, stride, OB_DIP, v_log(v_sub(s->sum, v_shift_left(v_sub(white, dark), 4))));
-    put(s, cells, stride, OB_PEAK, v_log(v_sub(v_shift_left(light, 4), s->sum)));
     put(s, cells, stride, OB_CALM, v_log(v_shift_left(v_sub(white, max_of_columns(calmest)), 4)));
     put(s, cells, stride, OB_BRIGHT, if_bright(s, white));
     put(s, cells, stride, OB_BRIGHT_LAPLACE, if_bright(s, log_laplace));
-    put(s, cells, stride, OB_BRIGHT_RANGE, if_bright(s, log_range));
     put(s, cells, stride, OB_SMOOTH, v_shift_left(v_sub(v_sub(log_range, log_laplace), v_set(14)), 2));
     put(s, cells, stride, OB_PRESENT, v_set(1));
-    put(s, cells, stride, OB_LIGHTEST, light);
-    put(s, cells, stride, OB_DARKEST, dark);
+    put(s, cells, stride, OB_LIGHTEST, max_of_columns(lightest));
+    put(s, cells, stride, OB_DARKEST, max_of_columns(darkest));
+    put(s, cells, stride, OB_SMOOTHEST, v_sub(white, log_laplace));
 }
 
 /* Two steps a code near grey, where snow, cloud and haze differ by little; half a step further out. */
@@ -132,18 +134,28 @@ static inline ob_v colour_of(ob_v sum_difference)
     return v_clamp(v_add(v_add(v_shift_right(sum_difference, 5), fine), v_set(128)), 0, 255);
 }
 
+/* How far a band rises where the first one does. At a cloud's edge the short-wave infrared rises and the
+ * temperature falls; on a sunlit slope both rise. */
+static inline ob_v agreement_of(ob_v rise)
+{
+    return v_add(v_times_sign(v_shift_right(v_log(v_abs(rise)), 1), rise), v_set(128));
+}
+
 static void describe_further_band(const strip *s, size_t x, int thermal, uint8_t *cells, size_t stride)
 {
-    columns sum, texture, colour_texture;
+    columns sum, texture, colour_texture, rise;
     ob_v colour;
     for (uint32_t j = 0; j < OB_CELL; j++) {
-        sum[j] = texture[j] = colour_texture[j] = v_set(0);
+        sum[j] = texture[j] = colour_texture[j] = rise[j] = v_set(0);
         for (uint32_t line = 0; line < OB_CELL; line++) {
             const cross c = cross_at(s, line, x + j * OB_LANES);
             const ob_v down = v_sub(c.below, c.above), across = v_sub(c.right, c.left);
             const ob_v unlike =
                 v_add(v_distance(down, s->down[line][j]), v_distance(across, s->across[line][j]));
+            const ob_v along =
+                v_add(v_times_sign(down, s->down[line][j]), v_times_sign(across, s->across[line][j]));
             sum[j] = v_add(sum[j], c.centre);
+            rise[j] = v_add(rise[j], v_unless(c.absent, along));
             texture[j] = v_add(texture[j], v_unless(c.absent, v_add(v_abs(down), v_abs(across))));
             colour_texture[j] = v_add(colour_texture[j], v_unless(c.absent, unlike));
         }
@@ -152,17 +164,22 @@ static void describe_further_band(const strip *s, size_t x, int thermal, uint8_t
     put(s, cells, stride, OB_COLOUR, colour);
     put(s, cells, stride, OB_COLOUR_TEXTURE, v_log(cell_sums(s, colour_texture)));
     put(s, cells, stride, OB_TEXTURE, v_log(cell_sums(s, texture)));
+    put(s, cells, stride, OB_AGREEMENT, agreement_of(cell_sums(s, rise)));
     put(s, cells, stride, OB_BRIGHT_COLOUR, v_add(if_bright(s, v_sub(colour, v_set(128))), v_set(128)));
+}
+
+static inline ob_v step_to(const strip *s, const uint8_t *cells, size_t stride)
+{
+    const ob_v mean = v_load_bytes(cells + OB_MEAN * stride);
+    const ob_v sum = v_add(v_shift_left(mean, 4), v_load_bytes(cells + OB_REMAINDER * stride));
+    return v_unless(v_is_zero(mean), v_distance(v_add(s->sum, v_set(FULL_CELL / 2)), sum));
 }
 
 /* Texture at the scale of cells: the steps to the cell on the left and to the one above. A cell is
  * featureless where they are no more than its pixels' noise would make them. */
 static void describe_steps(const strip *s, const uint8_t *above, uint8_t *cells, size_t stride)
 {
-    const uint8_t *means = cells + OB_MEAN * stride;
-    const ob_v mean = v_load_bytes(means);
-    const ob_v left = or_centre(means - 1, mean), up = or_centre(above + OB_MEAN * stride, mean);
-    const ob_v step = v_log(v_shift_left(v_add(v_distance(mean, left), v_distance(mean, up)), 4));
+    const ob_v step = v_log(v_add(step_to(s, cells - 1, stride), step_to(s, above, stride)));
     const ob_v unexplained = v_sub(step, v_load_bytes(cells + OB_LAPLACE * stride));
     put(s, cells, stride, OB_STEP, step);
     put(s, cells, stride, OB_BRIGHT_STEP, if_bright(s, step));

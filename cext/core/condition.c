@@ -11,16 +11,23 @@ static void look_up(const uint8_t *table, const uint8_t *counts, uint32_t width,
 {
     uint32_t x = 0;
 #if defined(OB_AVX2)
-    /* A shuffle looks up 16 entries, and gives 0 where the index has its top bit set. */
+    /* A shuffle looks up 16 entries, and gives 0 for a negative index. So an index that falls by 16 at a time
+     * meets every part up to its own, and their differences, joined by XOR, leave its entry. */
+    ob_v differences[16], previous = v_set(0);
+    for (uint32_t part = 0; part < 16u; part++) {
+        const ob_v entries = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)(table + 16u * part)));
+        differences[part] = part % 8u == 0 ? entries : _mm256_xor_si256(entries, previous);
+        previous = entries;
+    }
     for (; x + 32u <= width; x += 32u) {
-        ob_v index = _mm256_loadu_si256((const void *)(counts + x)), found = _mm256_setzero_si256();
-        for (uint32_t part = 0; part < 256u; part += 16u) {
-            const ob_v entries = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)(table + part)));
-            found =
-                v_or(found, _mm256_shuffle_epi8(entries, _mm256_adds_epu8(index, _mm256_set1_epi8(0x70))));
+        const ob_v whole = _mm256_loadu_si256((const void *)(counts + x));
+        ob_v index = v_and(whole, _mm256_set1_epi8(127)), low = v_set(0), high = low;
+        for (uint32_t part = 0; part < 8u; part++) {
+            low = _mm256_xor_si256(low, _mm256_shuffle_epi8(differences[part], index));
+            high = _mm256_xor_si256(high, _mm256_shuffle_epi8(differences[8u + part], index));
             index = _mm256_sub_epi8(index, _mm256_set1_epi8(16));
         }
-        _mm256_storeu_si256((void *)(codes + x), found);
+        _mm256_storeu_si256((void *)(codes + x), _mm256_blendv_epi8(low, high, whole));
     }
 #elif defined(OB_NEON)
     for (; x + 16u <= width; x += 16u) {

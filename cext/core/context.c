@@ -70,13 +70,22 @@ static void count_window(pooling *p, uint32_t reach)
 {
     uint32_t cells = 0, share = 0;
     pool_sums(p, OB_PRESENT, reach, p->whole);
-    for (uint32_t i = 0; i < p->count; i++) {
-        if ((uint16_t)p->whole[i] != cells) {
-            cells = (uint16_t)p->whole[i];
-            share = cells == 0 ? 0u : (4u * 65536u + cells - 1u) / cells;
+    for (uint32_t first = 0; first < p->count; first += OB_LANES) {
+        int16_t *whole = p->whole + first, *fraction = p->fraction + first;
+        /* Away from edges the count does not change, which spares the divisions. */
+        if (v_all(v_equal(v_load(whole), v_set((int16_t)cells)))) {
+            v_store(whole, v_set((int16_t)(share >> 16)));
+            v_store(fraction, v_set((int16_t)share));
+            continue;
         }
-        p->whole[i] = (int16_t)(share >> 16);
-        p->fraction[i] = (int16_t)share;
+        for (uint32_t i = 0; i < OB_LANES; i++) {
+            if ((uint16_t)whole[i] != cells) {
+                cells = (uint16_t)whole[i];
+                share = cells == 0 ? 0u : (4u * 65536u + cells - 1u) / cells;
+            }
+            whole[i] = (int16_t)(share >> 16);
+            fraction[i] = (int16_t)share;
+        }
     }
 }
 
@@ -144,17 +153,19 @@ int16_t *ob_context_inputs(onboard_engine *e, uint32_t row)
     start_pooling(&p, e, row);
     inputs = p.next;
     add_own(&p, OB_MEAN, OB_BRIGHT);
-    for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND)
-        add_own(&p, b, b + OB_BRIGHT_COLOUR);
+    for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND) add_own(&p, b, b + OB_AGREEMENT);
     count_window(&p, NEAR);
-    add_means(&p, OB_MEAN, OB_DIP, NEAR);
+    add_means(&p, OB_MEAN, OB_CALM, NEAR);
     for (uint32_t b = OB_BAND_PLANES; b < planes; b += OB_PLANES_PER_BAND)
-        add_means(&p, b, b + OB_TEXTURE, NEAR);
+        add_means(&p, b + OB_COLOUR, b + OB_BRIGHT_COLOUR, NEAR);
     add_contrasts(&p, NEAR);
     count_window(&p, WIDE);
     add_means(&p, OB_MEAN, OB_PRESENT, WIDE);
     add_means(&p, OB_BAND_PLANES, planes, WIDE);
     add_contrasts(&p, WIDE);
+    /* The sharpest cell about tells ground from cloud, and the smoothest shows the sensor's noise. */
+    pool(&p, OB_LAPLACE, WIDE, 1, next_input(&p));
+    pool(&p, OB_SMOOTHEST, WIDE, 1, next_input(&p));
     return inputs;
 }
 

@@ -102,6 +102,8 @@ void ob_dense(const ob_layer *layer, const int16_t *in, size_t stride, uint32_t 
     /* The pixel layers are so short that their loops cost as much as their sums: unroll the usual sizes. */
     if (context == NULL)
         dense_pairs(*layer, pairs, in, stride, count, NULL, out, out_stride, woven);
+    else if (pairs == 2u)
+        dense_pairs(*layer, 2u, in, stride, count, context, out, out_stride, woven);
     else if (pairs == 4u)
         dense_pairs(*layer, 4u, in, stride, count, context, out, out_stride, woven);
     else if (pairs == 6u)

@@ -147,22 +147,28 @@ enum ob_cell_plane {
     OB_MEAN,
     OB_RANGE,
     OB_LAPLACE, /* read for the cell and both windows */
-    OB_DIP,
-    OB_PEAK,
     OB_CALM,
     OB_STEP, /* for the cell and the wide window */
     OB_BRIGHT,
     OB_BRIGHT_LAPLACE,
-    OB_BRIGHT_RANGE,
     OB_SMOOTH, /* for the wide window */
     OB_BRIGHT_STEP,
     OB_FEATURELESS,
     OB_PRESENT,
     OB_LIGHTEST,
     OB_DARKEST,
+    OB_SMOOTHEST,
+    OB_REMAINDER,  /* what rounding the mean left out, so that steps are exact */
     OB_BAND_PLANES /* then, for each further band: */
 };
-enum ob_band_plane { OB_COLOUR, OB_COLOUR_TEXTURE, OB_TEXTURE, OB_BRIGHT_COLOUR, OB_PLANES_PER_BAND };
+enum ob_band_plane {
+    OB_TEXTURE,
+    OB_COLOUR,
+    OB_COLOUR_TEXTURE,
+    OB_AGREEMENT,
+    OB_BRIGHT_COLOUR,
+    OB_PLANES_PER_BAND
+};
 
 static inline uint8_t *ob_cell_row(onboard_engine *e, uint32_t row)
 {

@@ -38,7 +38,7 @@ enum ob_layer_index { OB_CELL_HIDDEN, OB_CELL_OUT, OB_PIXEL_HIDDEN, OB_PIXEL_OUT
 #define OB_MAX_CELL_UNITS 40u
 #define OB_MAX_PIXEL_UNITS 12u
 
-static inline uint32_t ob_context_input_count(uint32_t bands) { return 27u + 9u * (bands - 1u); }
+static inline uint32_t ob_context_input_count(uint32_t bands) { return 24u + 11u * (bands - 1u); }
 static inline uint32_t ob_pixel_input_count(uint32_t bands) { return 6u + bands; }
 
 /* Bayes tables, per class: bytes of -8 ln(probability), low byte of a word first. */

@@ -34,6 +34,7 @@ static inline ob_v v_add(ob_v a, ob_v b) { return _mm256_add_epi16(a, b); }
 static inline ob_v v_sub(ob_v a, ob_v b) { return _mm256_sub_epi16(a, b); }
 static inline ob_v v_mul(ob_v a, ob_v b) { return _mm256_mullo_epi16(a, b); }
 static inline ob_v v_abs(ob_v a) { return _mm256_abs_epi16(a); }
+static inline ob_v v_times_sign(ob_v a, ob_v b) { return _mm256_sign_epi16(a, b); }
 static inline ob_v v_min(ob_v a, ob_v b) { return _mm256_min_epi16(a, b); }
 static inline ob_v v_max(ob_v a, ob_v b) { return _mm256_max_epi16(a, b); }
 static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return _mm256_min_epu16(a, b); }

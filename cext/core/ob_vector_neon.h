@@ -30,6 +30,7 @@ static inline ob_v v_mul(ob_v a, ob_v b) { return v_signed(vmulq_u16(v_unsigned(
 static inline ob_v v_abs(ob_v a) { return vabsq_s16(a); }
 static inline ob_v v_min(ob_v a, ob_v b) { return vminq_s16(a, b); }
 static inline ob_v v_max(ob_v a, ob_v b) { return vmaxq_s16(a, b); }
+static inline ob_v v_times_sign(ob_v a, ob_v b) { return v_mul(a, v_min(v_max(b, v_set(-1)), v_set(1))); }
 static inline ob_v v_min_unsigned(ob_v a, ob_v b)
 {
     return v_signed(vminq_u16(v_unsigned(a), v_unsigned(b)));

@@ -20,6 +20,8 @@ static inline ob_v v_add(ob_v a, ob_v b) { return (ob_v)(a + b); }
 static inline ob_v v_sub(ob_v a, ob_v b) { return (ob_v)(a - b); }
 static inline ob_v v_mul(ob_v a, ob_v b) { return (ob_v)(a * b); }
 static inline ob_v v_abs(ob_v a) { return (ob_v)(a < 0 ? -a : a); }
+/* a times -1, 0 or 1, as b is below, at or above 0. */
+static inline ob_v v_times_sign(ob_v a, ob_v b) { return (ob_v)(a * ((b > 0) - (b < 0))); }
 static inline ob_v v_min(ob_v a, ob_v b) { return a < b ? a : b; }
 static inline ob_v v_max(ob_v a, ob_v b) { return a > b ? a : b; }
 static inline ob_v v_min_unsigned(ob_v a, ob_v b) { return (uint16_t)a < (uint16_t)b ? a : b; }

@@ -43,7 +43,7 @@ extern "C" {
 /* The k-means methods' sample is the largest need of narrow lines; of wide ones, the default's rings. */
 #define ONBOARD_ARENA_OF_STRIPS_(strips, bands)                 \
     ((bands) == 1 && (strips) < 4u ? 102400u + 4480u * (strips) \
-                                   : 18880u + 3280u * (bands) + (19392u + 7360u * (bands)) * (strips))
+                                   : 17760u + 3720u * (bands) + (18368u + 7904u * (bands)) * (strips))
 
 typedef enum onboard_status {
     ONBOARD_OK = 0,

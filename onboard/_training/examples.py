@@ -16,20 +16,21 @@ from .crops import Crop, Cropper
 from .planes import SIDE
 
 CELL = 4
-CELLS_PER_CROP = 96
 PIXELS_PER_CELL = 2
-CROPS = 4600
+CROPS = 7200
+# Each kind's share of the crops, and the cells drawn from a crop. A rare kind gets many crops of few cells:
+# from a few dozen crops, the luck of the draw would decide what passes for snow.
 KINDS = {
-    Cropper.plain: 30,
-    Cropper.wide_cloud: 4,
-    Cropper.overcast: 7,
-    Cropper.bright_ground: 8,
-    Cropper.other_ground: 10,
-    Cropper.wide_snow: 20,
-    Cropper.flat_cloud: 1,
-    Cropper.flat_snow: 6,
-    Cropper.flat_ground: 0.6,
-    Cropper.coarse: 2,
+    Cropper.plain: (155, 96),
+    Cropper.wide_cloud: (30, 40),
+    Cropper.overcast: (80, 32),
+    Cropper.bright_ground: (60, 48),
+    Cropper.other_ground: (80, 80),
+    Cropper.wide_snow: (200, 72),
+    Cropper.flat_cloud: (30, 16),
+    Cropper.flat_snow: (60, 28),
+    Cropper.flat_ground: (12, 24),
+    Cropper.coarse: (13, 48),
 }
 
 
@@ -57,11 +58,11 @@ def probe(profile: Profile, width: int, **options: Any) -> Screener:
     )
 
 
-def _draw(crop: Crop, screener: Screener, hides_snow: bool, rng: np.random.Generator) -> Examples:
+def _draw(crop: Crop, count: int, screener: Screener, hides_snow: bool, rng: np.random.Generator) -> Examples:
     cells, pixels = screener._build.network_inputs(
         screener._engine, *screener._format.prepare(crop.values, None)
     )
-    row, column = rng.integers(SIDE // CELL, size=(2, CELLS_PER_CROP))
+    row, column = rng.integers(SIDE // CELL, size=(2, count))
     y, x = (CELL * at[:, None] + rng.integers(CELL, size=(len(at), PIXELS_PER_CELL)) for at in (row, column))
     labels = np.where(np.isnan(crop.values[:, y, x]).any(axis=0), NO_DATA, crop.labels[y, x])
     allowed = (labels[..., None] == np.arange(3)) | (labels[..., None] == NO_DATA)
@@ -81,9 +82,9 @@ def draw_examples(
     weights = np.array(
         [min(1.0, np.sqrt(np.mean(m.labels != NO_DATA) * m.labels.size) / SIDE) for m in corpus.members]
     )
-    plan = [(kind, index) for kind, share in KINDS.items() for index in _in_turn(weights, share, rng)]
+    plan = [(kind, cells, i) for kind, (share, cells) in KINDS.items() for i in _in_turn(weights, share, rng)]
     parts, any_snow = [], any(member.knows_snow for member in corpus.members)
-    for kind, index in plan:
+    for kind, cells, index in plan:
         advance(1 / len(plan))
         if (crop := kind(cropper, index)) is None:
             continue
@@ -93,7 +94,7 @@ def draw_examples(
             sensor.photograph(crop, rng)
             sensor.spoil_picture(crop, rng)
         crop.values = crop.values.astype(np.float32, copy=False)
-        parts.append(_draw(crop, screener, any_snow and not corpus.members[index].knows_snow, rng))
+        parts.append(_draw(crop, cells, screener, any_snow and not corpus.members[index].knows_snow, rng))
     return Examples(
         *(np.concatenate(field) for field in zip(*(vars(part).values() for part in parts), strict=True))
     )
@@ -101,6 +102,6 @@ def draw_examples(
 
 def _in_turn(weights: NDArray[np.float64], share: float, rng: np.random.Generator) -> list[int]:
     """Return scene indices in proportion to the weights, as evenly as whole numbers allow."""
-    count = round(CROPS * share / sum(KINDS.values()))
+    count = round(CROPS * share / sum(part for part, _ in KINDS.values()))
     marks = (np.arange(count) + rng.random()) / count * weights.sum()
     return [int(index) for index in np.searchsorted(np.cumsum(weights), marks)]

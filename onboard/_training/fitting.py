@@ -67,7 +67,9 @@ class Trainer:
         recipe, rng = recipe_for(self._corpus.bands), np.random.default_rng(self._seed)
         with threadpool_limits(1):
             layers = fit_network(self._examples.from_scenes(chosen), recipe, rng, self._advance)
-        contents = replace(self._blank, layers=layers, blend=recipe.blend, doubt=recipe.doubt)
+        contents = replace(
+            self._blank, layers=layers, blend=recipe.blend, doubt=recipe.doubt, bias=recipe.bias
+        )
         contents = with_densities(contents, [self._histograms[index] for index in chosen])
         return replace(contents, bias_curve=self._bias_curve(contents, chosen))
 

@@ -38,6 +38,8 @@ def _whitening(inputs: NDArray[np.int16]) -> tuple[Floats, Floats]:
     standard = (sample - mean) / deviation
     variances, axes = np.linalg.eigh(standard.T @ standard / len(standard))
     matrix = (axes / np.sqrt(variances + RIDGE)) @ axes.T / deviation[:, None]
+    # An input that never varied has no gradient, and would keep what is left of its random first weights.
+    matrix[np.ptp(sample, axis=0) == 0] = 0
     return mean.astype(np.float32), matrix.astype(np.float32)
 
 

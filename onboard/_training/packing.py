@@ -37,8 +37,7 @@ class Contents:
     blend: float = 0.0
     doubt: float = 0.0
     classes: int = 4
-    # Below 0, because a false alarm costs more than a miss.
-    bias: float = -0.5
+    bias: float = 0.0
     # Weak, because the evidence has already seen the neighbours. More would wipe out small clouds.
     sweeps: int = 1
     beta: float = 0.0625
@@ -52,7 +51,7 @@ def table_size(band_count: int) -> int:
 def blank(name: str, bands: tuple[str, ...], calibrated: bool) -> Contents:
     """Return the least profile that lets the engine compute its inputs."""
     further = len(bands) - 1
-    shapes = ((27 + 9 * further, 2), (2, 4), (7 + further, 2), (2, 2))
+    shapes = ((24 + 11 * further, 2), (2, 4), (7 + further, 2), (2, 2))
     layers = [Layer(np.zeros(shape), np.zeros(shape[1])) for shape in shapes]
     return Contents(name, bands, calibrated, layers, np.zeros((3, table_size(len(bands)))))
 

@@ -1,7 +1,7 @@
 """The settings of a fit. They were chosen by cross-validation; docs/accuracy.md has what they are worth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -17,13 +17,18 @@ class Recipe:
     blend: float
     """See consensus.c, as for `doubt`."""
     doubt: float
+    bias: float
+    """Added to the log-odds of cloud. Below 0, because a false alarm costs more than a miss."""
     length: float = 1.0
     """Of the fit, against `network.STEPS`."""
 
 
-# Without a short-wave infrared band, only fine texture tells snow from cloud, and noise would hide it.
-_BY_TEXTURE = Recipe(24, 8, 0.01, 0.25, input_noise=0.0, dropout=0.0, blend=0.125, doubt=4.0)
-_BY_SPECTRUM = Recipe(40, 12, 0.015, 0.1, input_noise=0.3, dropout=0.1, blend=0.0625, doubt=1.0, length=1.7)
+# Without a short-wave infrared band, only fine texture tells snow from cloud, and much noise would hide it.
+_BY_TEXTURE = Recipe(20, 4, 0.01, 0.25, input_noise=0.05, dropout=0.0, blend=0.125, doubt=4.0, bias=-0.5)
+_BY_COLOUR = replace(_BY_TEXTURE, cell_units=28, input_noise=0.12, bias=-0.75)
+_BY_SPECTRUM = Recipe(
+    40, 12, 0.01, 0.1, input_noise=0.35, dropout=0.05, blend=0.0625, doubt=1.0, bias=-0.55, length=1.7
+)
 
 
 def sees_snow(bands: Sequence[str]) -> bool:
@@ -31,4 +36,6 @@ def sees_snow(bands: Sequence[str]) -> bool:
 
 
 def recipe_for(bands: Sequence[str]) -> Recipe:
-    return _BY_SPECTRUM if sees_snow(bands) else _BY_TEXTURE
+    if sees_snow(bands):
+        return _BY_SPECTRUM
+    return _BY_TEXTURE if len(bands) == 1 else _BY_COLOUR

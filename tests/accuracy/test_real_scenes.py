@@ -27,13 +27,13 @@ def totals(scenes, **options):
 @pytest.mark.parametrize(
     ("profile", "accuracy", "pfa", "lost", "caught", "biome"),
     [
-        ("pan", 92, 2, 1, 14, 85),
+        ("pan", 93, 1.2, 0, 15, 92),
         ("green-red", 93, 2, 1, 15, 85),
-        ("rgb", 94, 1.5, 1, 16, 87),
+        ("rgb", 94, 1, 0, 16, 94),
         ("green-red-swir", 95, 1.2, 0, 17, 92),
-        ("five-band", 96, 1.2, 0, 18, 94),
+        ("five-band", 96, 0.8, 0, 17, 95),
         ("camera-grey", 87, 3, 2, 7, None),
-        ("camera-rgb", 89, 3, 2, 10, None),
+        ("camera-rgb", 90, 1, 1, 9, None),
     ],
 )
 def test_built_in_profiles_hold_their_ground(scenes, profile, accuracy, pfa, lost, caught, biome):

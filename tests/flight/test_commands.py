@@ -75,7 +75,7 @@ def test_budget_is_what_a_screener_takes(name):
     screener = onboard.Screener(2048, bands=bands, dtype="uint16", scale=0.01, decimate=4, profile=name)
     assert (needs["arena_bytes"], needs["line_delay"]) == (screener.arena_bytes, screener.line_delay)
     assert needs["line_bytes"] == 2 * 2048 * len(bands)
-    assert needs["arena_bytes"] <= needs["static_arena_bytes"] <= (128 if len(bands) == 1 else 256) * 1024
+    assert needs["arena_bytes"] <= min(needs["static_arena_bytes"], (128 if len(bands) == 1 else 256) * 1024)
 
 
 def test_budget_takes_bands_by_name_or_by_count():

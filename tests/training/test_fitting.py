@@ -110,3 +110,11 @@ def test_training_decimates_as_the_engine_does():
 def test_a_camera_takes_no_thermal_band(corpus):
     with pytest.raises(onboard.InputError, match="--bands"):
         Trainer(corpus, "x", camera=True)
+
+
+def test_an_input_that_never_varied_gets_no_weight(corpus):
+    examples = Trainer(corpus, "x")._examples
+    examples.cells[:, 3] = 40
+    rng = np.random.default_rng(0)
+    weights = network.fit_network(examples, recipe_for(corpus.bands), rng, lambda _: None)[0].weights
+    assert np.flatnonzero(~weights.any(axis=1)).tolist() == [3]

@@ -22,7 +22,7 @@ def synthetic_scene():
 
 
 @pytest.mark.parametrize(
-    ("method", "mask_crc"), [("default", 0xF0EC5621), ("threshold", 0x0EFC081C), ("bayes", 0xC68B4626)]
+    ("method", "mask_crc"), [("default", 0x8B5ECC07), ("threshold", 0x0EFC081C), ("bayes", 0xC68B4626)]
 )
 def test_it_gives_the_masks_that_it_always_gave(method, mask_crc):
     profile = onboard.Profile.load(STORED)
