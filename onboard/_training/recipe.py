@@ -1,7 +1,7 @@
 """The settings of a fit. They were chosen by cross-validation; docs/accuracy.md has what they are worth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,9 @@ class Recipe:
 
 # Without a short-wave infrared band, only fine texture tells snow from cloud, and much noise would hide it.
 _BY_TEXTURE = Recipe(20, 4, 0.01, 0.25, input_noise=0.05, dropout=0.0, blend=0.125, doubt=4.0, bias=-0.5)
-_BY_COLOUR = replace(_BY_TEXTURE, cell_units=28, input_noise=0.12, bias=-0.75)
+_BY_COLOUR = Recipe(
+    40, 8, 0.01, 0.15, input_noise=0.12, dropout=0.0, blend=0.125, doubt=4.0, bias=-0.625, length=1.5
+)
 _BY_SPECTRUM = Recipe(
     40, 12, 0.01, 0.1, input_noise=0.35, dropout=0.05, blend=0.0625, doubt=1.0, bias=-0.55, length=1.7
 )
