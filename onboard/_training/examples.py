@@ -14,6 +14,7 @@ from . import sensor
 from .corpus import Corpus
 from .crops import Crop, Cropper
 from .planes import SIDE
+from .recipe import recipe_for
 
 CELL = 4
 PIXELS_PER_CELL = 2
@@ -84,12 +85,15 @@ def draw_examples(
     )
     plan = [(kind, cells, i) for kind, (share, cells) in KINDS.items() for i in _in_turn(weights, share, rng)]
     parts, any_snow = [], any(member.knows_snow for member in corpus.members)
+    striped = recipe_for(corpus.bands).striped
     for kind, cells, index in plan:
         advance(1 / len(plan))
         if (crop := kind(cropper, index)) is None:
             continue
         sensor.miscalibrate(crop, corpus.reflective, rng)
         sensor.damage(crop, corpus.reflective, rng)
+        if striped and rng.random() < striped:
+            sensor.stripe(crop, corpus.reflective, rng)
         if camera:
             sensor.photograph(crop, rng)
             sensor.spoil_picture(crop, rng)

@@ -1,7 +1,7 @@
 """The settings of a fit. They were chosen by cross-validation; docs/accuracy.md has what they are worth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,27 @@ class Recipe:
     """Added to the log-odds of cloud. Below 0, because a false alarm costs more than a miss."""
     length: float = 1.0
     """Of the fit, against `network.STEPS`."""
+    striped: float = 0.0
+    """The share of crops given stripes, beyond the few faulty ones."""
 
 
 # Without a short-wave infrared band, only fine texture tells snow from cloud, and much noise would hide it.
 _BY_TEXTURE = Recipe(20, 4, 0.01, 0.25, input_noise=0.05, dropout=0.0, blend=0.125, doubt=4.0, bias=-0.5)
+# Stripes differ between bands, and their colour would make snow pass for cloud.
 _BY_COLOUR = Recipe(
-    40, 8, 0.01, 0.15, input_noise=0.12, dropout=0.0, blend=0.125, doubt=4.0, bias=-0.625, length=1.5
+    40,
+    8,
+    0.01,
+    0.15,
+    input_noise=0.12,
+    dropout=0.0,
+    blend=0.125,
+    doubt=4.0,
+    bias=-0.625,
+    length=1.5,
+    striped=0.04,
 )
+_BY_ONE_COLOUR = replace(_BY_COLOUR, striped=0.07)
 _BY_SPECTRUM = Recipe(
     40, 12, 0.01, 0.1, input_noise=0.35, dropout=0.05, blend=0.0625, doubt=1.0, bias=-0.55, length=1.7
 )
@@ -40,4 +54,4 @@ def sees_snow(bands: Sequence[str]) -> bool:
 def recipe_for(bands: Sequence[str]) -> Recipe:
     if sees_snow(bands):
         return _BY_SPECTRUM
-    return _BY_TEXTURE if len(bands) == 1 else _BY_COLOUR
+    return {1: _BY_TEXTURE, 2: _BY_ONE_COLOUR}.get(len(bands), _BY_COLOUR)

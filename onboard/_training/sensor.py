@@ -52,6 +52,12 @@ def spoil_picture(crop: Crop, rng: np.random.Generator) -> None:
         crop.labels[:] = CLEAR
 
 
+def stripe(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) -> None:
+    spread = rng.uniform(0.005, 0.04)
+    for plane, reflects in zip(crop.values, reflective, strict=True):
+        plane *= 1 + rng.normal(0, spread * (1 if reflects else 0.1), SIDE)
+
+
 def damage(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) -> None:
     """Give a few crops one of the faults that the engine cannot mend. More would teach the network to
     ignore the fine texture that tells snow from cloud."""
