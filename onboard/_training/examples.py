@@ -33,6 +33,8 @@ KINDS = {
     Cropper.flat_ground: (12, 24),
     Cropper.coarse: (13, 48),
 }
+# With the usual share of snow, a colour camera's profile calls much real cloud snow.
+COLOUR_CAMERA_KINDS = KINDS | {Cropper.wide_snow: (90, 72)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,8 @@ def draw_examples(
     weights = np.array(
         [min(1.0, np.sqrt(np.mean(m.labels != NO_DATA) * m.labels.size) / SIDE) for m in corpus.members]
     )
-    plan = [(kind, cells, i) for kind, (share, cells) in KINDS.items() for i in _in_turn(weights, share, rng)]
+    kinds = COLOUR_CAMERA_KINDS if camera and len(corpus.bands) > 1 else KINDS
+    plan = [(kind, cells, i) for kind, (share, cells) in kinds.items() for i in _in_turn(weights, share, rng)]
     parts, any_snow = [], any(member.knows_snow for member in corpus.members)
     striped = recipe_for(corpus.bands).striped
     for kind, cells, index in plan:

@@ -41,7 +41,7 @@ _BY_COLOUR = Recipe(
     length=1.5,
     striped=0.04,
 )
-_BY_ONE_COLOUR = replace(_BY_COLOUR, striped=0.07)
+_BY_TWO_BANDS = replace(_BY_COLOUR, striped=0.07)
 _BY_SPECTRUM = Recipe(
     40, 12, 0.01, 0.1, input_noise=0.35, dropout=0.05, blend=0.0625, doubt=1.0, bias=-0.55, length=1.7
 )
@@ -54,4 +54,4 @@ def sees_snow(bands: Sequence[str]) -> bool:
 def recipe_for(bands: Sequence[str]) -> Recipe:
     if sees_snow(bands):
         return _BY_SPECTRUM
-    return {1: _BY_TEXTURE, 2: _BY_ONE_COLOUR}.get(len(bands), _BY_COLOUR)
+    return {1: _BY_TEXTURE, 2: _BY_TWO_BANDS}.get(len(bands), _BY_COLOUR)

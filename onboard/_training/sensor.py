@@ -39,7 +39,12 @@ def photograph(crop: Crop, rng: np.random.Generator) -> None:
 
 
 def spoil_picture(crop: Crop, rng: np.random.Generator) -> None:
-    """Give a few pictures a dark border, or so little light that nothing in them should be called cloud."""
+    """Blur the colour of many pictures, as JPEG does. Give a few a dark border, or so little light that
+    nothing in them should be called cloud."""
+    if len(crop.values) > 1 and rng.random() < 0.5:
+        grey, reach = crop.values.mean(axis=0), rng.uniform(1, 4)
+        colour = gaussian_filter(crop.values - grey, (0, reach, reach))
+        crop.values = np.rint(255 * np.clip(grey + colour, 0, 1)) / 255
     # Burnt-out snow looks just like burnt-out cloud, which is far commoner.
     crop.labels[(crop.labels == SNOW) & (crop.values[0] > 0.85)] = NO_DATA
     chance = rng.random()

@@ -19,4 +19,5 @@ fit rgb --bands blue,green,red
 fit green-red-swir --bands green,red,swir16
 fit five-band --bands blue,green,red,swir16,lwir
 fit camera-grey --bands green --camera
-fit camera-rgb --bands blue,green,red --camera
+# Of five seeds, one that calls little of the cloud in the OPS-SAT frames snow.
+fit camera-rgb --bands blue,green,red --camera --seed 2

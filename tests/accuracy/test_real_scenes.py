@@ -2,6 +2,8 @@
 accuracy; the others would show a change in the engine or the profiles."""
 
 import pytest
+from onboard.simulators._faults import with_faults
+from onboard.simulators._scenario import Faults
 
 import onboard
 from onboard._evaluation import score, total
@@ -55,6 +57,13 @@ def test_a_gain_error_of_15_per_cent_costs_under_2_points(scenes, profile):
             n: [g * v for g, v in zip(gains, getattr(first, n), strict=True)] for n in ("scale", "offset")
         }
         assert totals(scenes["sparcs"], profile=profile, **calibration).accuracy > exact - 2
+
+
+@pytest.mark.parametrize("profile", ["pan", "green-red", "rgb", "green-red-swir", "five-band"])
+def test_striping_costs_no_usable_scene(scenes, profile):
+    faults = Faults(striping=0.03)
+    striped = [with_faults(s, faults, seed=1, index=n, age=1.0) for n, s in enumerate(scenes["sparcs"])]
+    assert totals(striped, profile=profile).usable_lost == 0
 
 
 def test_a_short_fit_holds_on_scenes_that_it_never_saw(scenes, monkeypatch):
