@@ -2,8 +2,9 @@
 
 import threading
 import warnings
+import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,9 @@ from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import CRSError, NodataShadowWarning, NotGeoreferencedWarning, RasterioError
 
 from .._errors import InputError
+from . import envi
 from .georeference import Georeference
-from .metadata import COLOURS, acquisition_time, check_envi_length, describe_bands, finite_number
+from .metadata import COLOURS, acquisition_time, describe_bands, finite_number
 from .source import Band, Source, Window, both_valid
 
 # GDAL would keep decoded blocks up to 5 % of the machine's memory. With less than this it decodes some twice.
@@ -66,13 +68,26 @@ def gdal(failure: str, cache_bytes: int = _READING_CACHE) -> Iterator[None]:
 
 def open_dataset(path: Path) -> Any:
     """Call inside `gdal`. An absolute path cannot be taken for a URL or a driver's prefix."""
-    return rasterio.open(path.absolute())
+    try:
+        return rasterio.open(path.absolute())
+    except RasterioError:
+        with suppress(OSError), ExitStack() as cleanup:
+            if folder := envi.folder_without_marks(path):
+                dataset = rasterio.open(Path(cleanup.enter_context(folder), path.name))
+                weakref.finalize(dataset, cleanup.pop_all().close)
+                return dataset
+        raise
+
+
+def _files_of(dataset: Any, path: Path) -> tuple[Path, ...]:
+    files, opened_by_link = map(Path, dataset.files), Path(dataset.name) != path.absolute()
+    return tuple(path.with_name(file.name) if opened_by_link else file for file in files)
 
 
 def parts_of(path: Path) -> tuple[Path, ...]:
     """Return every file that GDAL reads for this one; none where it cannot be opened."""
     with suppress(InputError), gdal(""), open_dataset(path) as dataset:
-        return tuple(map(Path, dataset.files))
+        return _files_of(dataset, path)
     return ()
 
 
@@ -105,14 +120,14 @@ class GdalSource(Source):
             raise InputError("its samples are complex; only integers and floats can be screened")
         self.width, self.height = dataset.width, dataset.height
         self.dtype = np.result_type(*set(dataset.dtypes))
-        self.files = (path, *map(Path, dataset.files))
+        self.files = (path, *_files_of(dataset, path))
         self.bands = describe_bands(dataset, path)
         self.check_limits()
         self.block_lines, block_width = dataset.block_shapes[0]
         if self.block_lines * block_width * self.dtype.itemsize > _MAX_BLOCK_BYTES:
             raise InputError("it is stored in blocks beyond the limit of 1 GiB; save it in tiles")
         if dataset.driver == "ENVI":
-            check_envi_length(dataset, path)
+            envi.check_length(dataset, path)
         if dataset.driver == "GTiff" and (pages := len(dataset.tags(ns="SUBDATASETS")) // 2) > 1:
             self.notes = (
                 f"only the first of its {pages} pages is read; if they are bands, save them as bands",

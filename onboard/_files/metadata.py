@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from .._bands import COMMON_NAMES, band_name
-from .._errors import InputError
 from .source import Band
 
 COLOURS = ("red", "green", "blue", "alpha")
@@ -90,16 +89,6 @@ def _pnm_bits(path: Path) -> int | None:
         header = re.sub(rb"#[^\n]*", b"", file.read(4096)).split(maxsplit=4)
     largest = int(header[3]) if len(header) > 3 and header[3].isdigit() else 0
     return largest.bit_length() if 0 < largest < 65535 else None
-
-
-def check_envi_length(dataset: Any, path: Path) -> None:
-    """GDAL would fill the missing part with zeros."""
-    header = dataset.tags(ns="ENVI")
-    needed = dataset.width * dataset.height * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
-    needed += int(finite_number(header.get("header_offset")) or 0)
-    size = path.stat().st_size
-    if size < needed and header.get("file_compression", "0") == "0":
-        raise InputError(f"it is cut short: its header needs {needed:,} bytes and it has {size:,}")
 
 
 def finite_number(text: str | None) -> float | None:

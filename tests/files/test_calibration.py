@@ -1,11 +1,15 @@
 """Band names, scales, bit depths and no-data pixels: from the file, the user, or a guess that is told."""
 
+import os
+import tempfile
+
 import numpy as np
 import pytest
 from rasters import picture, save
 
 from onboard import InputError
 from onboard._files import ReadOptions, load_scene
+from onboard._files.gdal import parts_of
 
 GREY, RGB = picture(1)[0], picture(3)[0]
 
@@ -96,6 +100,25 @@ def test_envi_wavelengths_and_scale_factor(tmp_path):
         header.write("wavelength = {560, 660, 1610}\nreflectance scale factor = 10000\nsun elevation = 30\n")
     scene, _ = load(tmp_path / "a.hdr")
     assert (scene.bands, scene.scale, scene.sun_elevation) == (("green", "red", "swir16"), (1e-4,) * 3, 30)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_an_envi_header_saved_with_a_byte_order_mark_reads_the_same(tmp_path, monkeypatch, encoding):
+    monkeypatch.setattr(tempfile, "tempdir", tempfile.mkdtemp(dir=tmp_path))
+    image, header = save(tmp_path / "a.img", RGB, "ENVI"), tmp_path / "a.hdr"
+    text = f"\ufeff{header.read_text()}wavelength = {{560, 660, 1610}}\n"
+    header.write_text(text, encoding, newline="\r\n")
+    scene, _ = load(image)
+    assert scene.bands == ("green", "red", "swir16") and np.array_equal(scene.pixels, RGB)
+    assert header in parts_of(image)
+    assert not os.listdir(tempfile.gettempdir())
+
+
+def test_an_empty_envi_header_is_named(tmp_path):
+    image = save(tmp_path / "a.img", RGB, "ENVI")
+    (tmp_path / "a.hdr").write_text("")
+    with pytest.raises(InputError, match=r"a\.hdr, is empty"):
+        load(image)
 
 
 @pytest.mark.parametrize(
