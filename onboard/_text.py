@@ -1,7 +1,22 @@
-"""Users' text, made safe for a terminal or a spreadsheet."""
+"""Users' text: its encoding, and its safe form for a terminal or a spreadsheet."""
 
+import codecs
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """Return the codec that the data's byte-order mark names, if it has one."""
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
 
 
 def printable(text: str, keep: str = "") -> str:

@@ -1,6 +1,5 @@
 """Reads a scenario from TOML or from a mapping of the same form, and says where a mistake is."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -12,7 +11,7 @@ from typing import Any
 
 from onboard._errors import InputError
 from onboard._profile import BUILT_IN
-from onboard._text import printable
+from onboard._text import marked_encoding, printable
 
 from ._scenario import VERSION, Scenario, Station
 from ._values import suggestion
@@ -21,12 +20,6 @@ ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | None
 Place = tuple[str | int, ...]
 
 _LARGEST_FILE = 1_000_000
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class _Mistake(Exception):
@@ -151,7 +144,7 @@ def _read_text(path: Path, warnings: list[str]) -> str:
         raise InputError(
             f"{path}: {error.strerror}; `onboard simulate --example` prints a scenario"
         ) from None
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    encoding = marked_encoding(data) or "utf-8"
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:

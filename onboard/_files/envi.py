@@ -1,6 +1,5 @@
 """What GDAL's ENVI driver lets pass, or will not open."""
 
-import codecs
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -8,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._text import marked_encoding
 from .metadata import finite_number
-
-_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
 def check_length(dataset: Any, path: Path) -> None:
@@ -46,6 +44,5 @@ def _marked_text(header: Path) -> str | None:
     data = header.read_bytes()
     if not data.strip():
         raise InputError(f"its header, {header.name}, is empty; restore it or export the image again")
-    return next(
-        (data.decode(name, "replace") for mark, name in _MARKS.items() if data.startswith(mark)), None
-    )
+    encoding = marked_encoding(data)
+    return data.decode(encoding, "replace") if encoding else None

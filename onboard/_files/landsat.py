@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._bands import is_thermal
 from .._errors import InputError
+from .._text import marked_encoding
 from .metadata import finite_number, parse_time
 from .source import Band, Window
 from .stack import StackSource
@@ -32,7 +33,7 @@ def read_mtl(path: Path) -> dict[str, str]:
             data = file.read(2**20)
     except OSError as error:
         raise InputError(f"{path.name} cannot be read: {error.strerror}") from None
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    text = data.decode(marked_encoding(data) or "utf-8", "replace")
     values: dict[str, str] = {}
     for line in text.splitlines():
         key, equals, value = line.partition("=")

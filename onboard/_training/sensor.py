@@ -60,7 +60,11 @@ def spoil_picture(crop: Crop, rng: np.random.Generator) -> None:
 def stripe(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) -> None:
     spread = rng.uniform(0.005, 0.04)
     for plane, reflects in zip(crop.values, reflective, strict=True):
-        plane *= 1 + rng.normal(0, spread * (1 if reflects else 0.1), SIDE)
+        plane *= _column_gains(spread, reflects, rng)
+
+
+def _column_gains(spread: float, reflects: bool, rng: np.random.Generator) -> NDArray[np.float64]:
+    return 1 + rng.normal(0, spread * (1 if reflects else 0.1), SIDE)
 
 
 def damage(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) -> None:
@@ -74,7 +78,7 @@ def damage(crop: Crop, reflective: NDArray[np.bool_], rng: np.random.Generator) 
     )
     for plane, reflects in zip(crop.values, reflective, strict=True):
         if fault == "stripes":
-            plane *= 1 + rng.normal(0, rng.uniform(0.01, 0.05) * (1 if reflects else 0.1), SIDE)
+            plane *= _column_gains(rng.uniform(0.01, 0.05), reflects, rng)
         elif fault == "flipped bits":
             hit = rng.random(plane.shape) < rng.uniform(0.001, 0.02)
             steps = rng.choice([-1, 1], hit.sum()) / 2.0 ** rng.integers(1, 6, hit.sum())
