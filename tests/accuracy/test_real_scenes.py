@@ -35,7 +35,7 @@ def totals(scenes, **options):
         ("green-red-swir", 95, 1.2, 0, 17, 92),
         ("five-band", 96, 0.8, 0, 17, 95),
         ("camera-grey", 87, 3, 2, 7, None),
-        ("camera-rgb", 90, 1, 1, 9, None),
+        ("camera-rgb", 90, 1, 1, 10, None),
     ],
 )
 def test_built_in_profiles_hold_their_ground(scenes, profile, accuracy, pfa, lost, caught, biome):
